@@ -1,0 +1,128 @@
+"""Time a 50-alpha logistic lasso path with an offset, on one thread, beside glmnet and glum.
+
+python benchmarks/correction_speed.py    (needs Rscript with glmnet, and the `benchmark` extra)
+"""
+
+import argparse
+import subprocess
+import tempfile
+import time
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.special import expit
+from threadpoolctl import threadpool_limits
+
+from proxygold import glm
+
+Floats = NDArray[np.float64]
+SHAPES = [(300, 100), (2_000, 200), (500, 2_000), (20_000, 100)]
+
+GLMNET = """
+suppressMessages(library(glmnet))
+a <- commandArgs(TRUE); n <- as.integer(a[2]); d <- as.integer(a[3])
+v <- readBin(a[1], "double", n * (d + 2) + 50)
+x <- matrix(v[1:(n * d)], n, d); y <- v[n * d + 1:n]; offset <- v[n * (d + 1) + 1:n]
+run <- function() glmnet(x, y, "binomial", offset = offset, lambda = tail(v, 50), standardize = FALSE)
+fit <- run()
+seconds <- min(replicate(as.integer(a[4]), { t <- Sys.time(); run(); as.numeric(Sys.time() - t, "secs") }))
+writeBin(c(seconds, as.vector(as.matrix(coef(fit)))), a[1])
+"""
+
+
+@dataclass(frozen=True)
+class Task:
+    X: Floats
+    y: Floats
+    offset: Floats
+    alphas: Floats
+
+    def objective(self, intercept: Floats, coef: Floats) -> Floats:
+        eta = self.offset + intercept[:, None] + coef @ self.X.T
+        loss = (np.logaddexp(0, eta) - self.y * eta).mean(axis=1)
+        return np.asarray(loss + self.alphas * np.abs(coef).sum(axis=1))
+
+
+def simulate(n: int, d: int, correlation: str) -> Task:
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(n, d))
+    if correlation == "chain":  # neighbours correlate at 0.5
+        for j in range(1, d):
+            X[:, j] = 0.5 * X[:, j - 1] + 0.75**0.5 * X[:, j]
+    else:  # every pair correlates at 0.3
+        X = 0.7**0.5 * X + 0.3**0.5 * rng.normal(size=(n, 1))
+    offset = X @ rng.normal(size=d) / d**0.5
+    bias = np.zeros(d)
+    bias[rng.choice(d, 10, replace=False)] = rng.choice([-0.4, 0.4], 10)
+    y = (rng.random(n) < expit(offset + X @ bias - 0.5)).astype(float)
+    largest = glm.fit_path(X, y, family="binomial", offset=offset).alphas[0]
+    return Task(X, y, offset, largest * np.geomspace(1, 0.02, 50))
+
+
+def best_time(run: Callable[[], object], repeats: int) -> float:
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        run()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def run_glmnet(task: Task, repeats: int) -> tuple[float, Floats]:
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, "exchange.bin")
+        np.concatenate([task.X.ravel("F"), task.y, task.offset, task.alphas]).tofile(file)
+        sizes = [str(size) for size in (*task.X.shape, repeats)]
+        subprocess.run(["Rscript", "-e", GLMNET, str(file), *sizes], check=True)
+        result = np.fromfile(file)
+    fits = result[1:].reshape(50, -1)
+    return float(result[0]), task.objective(fits[:, 0], fits[:, 1:])
+
+
+def run_glum(task: Task) -> None:
+    from glum import GeneralizedLinearRegressor
+
+    with warnings.catch_warnings(action="ignore"):
+        GeneralizedLinearRegressor(
+            family="binomial", l1_ratio=1, alpha_search=True, alpha=list(task.alphas)
+        ).fit(task.X, task.y, offset=task.offset)
+
+
+def compare(task: Task, repeats: int, with_glum: bool) -> tuple[float, str]:
+    def ours() -> glm.Path:
+        return glm.fit_path(
+            task.X, task.y, family="binomial", offset=task.offset, alphas=task.alphas
+        )
+
+    path, seconds = ours(), best_time(ours, repeats)
+    glmnet_seconds, glmnet_objective = run_glmnet(task, repeats)
+    excess = (task.objective(path.intercept, path.coef) - glmnet_objective).max()
+    glum = f"{best_time(lambda: run_glum(task), 2) / seconds:.0f}" if with_glum else "-"
+    ratio = glmnet_seconds / seconds
+    return ratio, f"{1000 * seconds:.1f} | {ratio:.1f} | {glum} | {excess:.0e}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--repeats", type=int, default=7)
+    parser.add_argument("--without-glum", action="store_true")
+    options = parser.parse_args()
+    print("| Columns | Shape | Our ms | glmnet / ours | glum / ours | Objective above glmnet's |")
+    print("|---|---|---|---|---|---|")
+    for correlation in ("chain", "equal"):
+        ratios = []
+        for n, d in SHAPES:
+            with threadpool_limits(1):
+                task = simulate(n, d, correlation)
+                ratio, cells = compare(task, options.repeats, not options.without_glum)
+            ratios.append(ratio)
+            print(f"| {correlation} | {n:,} x {d:,} | {cells} |", flush=True)
+        print(f"| {correlation} | geometric mean | | {np.exp(np.log(ratios).mean()):.1f} | | |")
+
+
+if __name__ == "__main__":
+    main()

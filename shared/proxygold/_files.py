@@ -1,0 +1,42 @@
+"""Writing a file so that it is either whole or untouched."""
+
+import os
+import secrets
+from pathlib import Path
+
+from proxygold.errors import StorageError
+
+
+def write_whole(path: str | os.PathLike[str], content: bytes, *, private: bool = False) -> None:
+    """Write beside the target, flush, and rename. A private file is its owner's alone."""
+    target = Path(path)
+    try:
+        if target.exists() and not target.is_file():  # such as /dev/stdout
+            target.write_bytes(content)
+            return
+        target = target.resolve()
+        partial = target.with_name(f".{secrets.token_hex(8)}.partial")
+        try:
+            flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL
+            with open(os.open(partial, flags, 0o600 if private else 0o666), "wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
+            partial.replace(target)
+        finally:
+            partial.unlink(missing_ok=True)
+        flush_folder(target.parent)
+    except OSError as error:
+        raise StorageError(
+            f"{path} could not be written: {error.strerror}. Check the folder and its free space."
+        ) from None
+
+
+def flush_folder(folder: Path) -> None:
+    """Make the folder's list of names survive a power cut."""
+    if os.name == "posix":
+        descriptor = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(descriptor)
+        finally:
+            os.close(descriptor)

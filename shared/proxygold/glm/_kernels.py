@@ -1,0 +1,497 @@
+"""The compiled solver: an active-set Newton method whose Cholesky factor is kept and updated.
+
+For one alpha it minimises  L(b) + sum_j l1_j |b_j| + sum_j l2_j b_j^2 / 2,  where L is the weighted
+mean negative log-likelihood. Given the *support* (the non-zero coefficients) and its signs, that
+is a smooth function, and a Newton step minimises it however correlated the columns are. A
+coefficient that reaches zero on the way leaves the support; a column whose gradient exceeds its
+penalty joins. It stops when no column violates the optimality conditions by more than `tol`.
+
+Three things make a path cheap:
+
+* The Hessian only steers; gradients decide when to stop. So its factor is kept from one alpha to
+  the next, and updated as columns join and leave. Recent steps correct it for its age (L-BFGS),
+  and it is rebuilt once the extra steps have cost as much as a rebuild would.
+* Only columns near their threshold are *watched* at every step; the rest are checked at the end.
+* Predictor, residual and gradient come from one sweep over blocks of rows that stay in cache.
+
+Everything lives in this one file because numba's disk cache does not notice edits to callees in
+other files.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from proxygold._compiled import compiled
+from proxygold._families import LARGEST_LOG_RATE
+from proxygold._types import Floats, Ints
+
+GAUSSIAN, BINOMIAL, POISSON = 0, 1, 2
+
+_BLOCK = 512
+_MEMORY = 6
+_USUAL_STEPS = 3  # what an alpha takes with a fresh factor
+_COLUMNS_PER_STEP = 12  # a rebuild costs about one step for each so many columns
+_WATCH = 0.95  # of its threshold
+_MAX_STEPS = 1000
+_MAX_HALVINGS = 60
+# Keeps the factor of collinear columns finite. A step along their null space is then long, and
+# ends where one of them reaches zero.
+_JITTER = 1e-11
+_LEAST_VARIANCE = 1e-10
+_EXP_SERIES = tuple(1 / math.factorial(k) for k in range(10, -1, -1))
+_ATANH_SERIES = tuple(1 / (2 * k + 1) for k in range(12, -1, -1))
+
+
+class Data(NamedTuple):
+    columns: Floats  # (p, n), standardised; the intercept is one of them
+    y: Floats
+    offset: Floats
+    weights: Floats  # sum to 1; a held-out row has weight 0
+    family: int
+
+
+class State(NamedTuple):
+    """The current fit."""
+
+    coef: Floats
+    gradient: Floats  # of L; current for watched columns, and for all once an alpha is solved
+    eta: Floats
+    residual: Floats  # weights * (mean - y)
+    curvature: Floats  # weights * variance
+    loss: Floats  # holds L, as its one element
+
+
+class Factor(NamedTuple):
+    """The support, and what is known of the objective's curvature on it."""
+
+    support: Ints  # in the order of the rows of `upper`
+    sign: Floats  # by column; zero outside the support
+    upper: Floats  # upper' upper = Hessian + l2
+    hessian: Floats  # as last built, kept so that a new l2 needs no pass over the rows
+    curvature: Floats  # of the rows, when it was built
+    steps: Floats  # (_MEMORY, p): the latest moves
+    gradient_changes: Floats  # and what each did to the gradient
+    counts: Ints
+
+
+_SIZE, _HESSIAN_FITS, _REMEMBERED, _WASTED_STEPS = range(4)  # the elements of `Factor.counts`
+
+
+def new_state(p: int, n: int, capacity: int) -> tuple[State, Factor]:
+    """Room for a support of `capacity` among p columns. Untouched room costs no memory."""
+    state = State(np.zeros(p), np.zeros(p), np.zeros(n), np.zeros(n), np.zeros(n), np.zeros(1))
+    return state, Factor(
+        np.zeros(capacity, np.int64),
+        np.zeros(p),
+        np.empty((capacity, capacity)),
+        np.empty((capacity, capacity)),
+        np.zeros(n),
+        np.zeros((_MEMORY, p)),
+        np.zeros((_MEMORY, p)),
+        np.zeros(4, np.int64),
+    )
+
+
+@compiled
+def _dot(a: Floats, b: Floats) -> float:
+    total = 0.0
+    for i in range(a.size):
+        total += a[i] * b[i]
+    return total
+
+
+@compiled
+def _add_multiple(target: Floats, factor: float, source: Floats) -> None:
+    for i in range(target.size):
+        target[i] += factor * source[i]
+
+
+@compiled
+def _add_columns(target: Floats, columns: Floats, start: int, which: Ints, coef: Floats) -> None:
+    """Add the columns times their coefficients, four at a time to spare loads and stores."""
+    whole = which.size - which.size % 4
+    for k in range(0, whole, 4):
+        a, b = columns[which[k], start:], columns[which[k + 1], start:]
+        c, d = columns[which[k + 2], start:], columns[which[k + 3], start:]
+        fa, fb, fc, fd = coef[which[k]], coef[which[k + 1]], coef[which[k + 2]], coef[which[k + 3]]
+        for i in range(target.size):
+            target[i] += fa * a[i] + fb * b[i] + fc * c[i] + fd * d[i]
+    for j in which[whole:]:
+        _add_multiple(target, coef[j], columns[j, start : start + target.size])
+
+
+@compiled
+def _add_dots(totals: Floats, columns: Floats, start: int, which: Ints, vector: Floats) -> None:
+    """Add each column's product with `vector` to its total, four at a time."""
+    whole = which.size - which.size % 4
+    for k in range(0, whole, 4):
+        a, b = columns[which[k], start:], columns[which[k + 1], start:]
+        c, d = columns[which[k + 2], start:], columns[which[k + 3], start:]
+        ta = tb = tc = td = 0.0
+        for i in range(vector.size):
+            ta += a[i] * vector[i]
+            tb += b[i] * vector[i]
+            tc += c[i] * vector[i]
+            td += d[i] * vector[i]
+        totals[which[k]] += ta
+        totals[which[k + 1]] += tb
+        totals[which[k + 2]] += tc
+        totals[which[k + 3]] += td
+    for j in which[whole:]:
+        totals[j] += _dot(vector, columns[j, start:])
+
+
+@compiled
+def _score_binomial(
+    y: Floats, weights: Floats, eta: Floats, residual: Floats, curvature: Floats
+) -> float:
+    """exp and log are written as series, good to 1e-13, because library calls do not vectorise."""
+    loss = 0.0
+    for i in range(eta.size):
+        x, small = -min(abs(eta[i]), 40.0) / 256, 0.0
+        for term in _EXP_SERIES:
+            small = small * x + term
+        for _ in range(8):
+            small *= small  # ends as exp(-|eta|)
+        z, log1p = small / (2.0 + small), 0.0
+        for term in _ATANH_SERIES:
+            log1p = log1p * (z * z) + term  # log(1 + small) = 2 atanh(z)
+        large = 1.0 / (1.0 + small)
+        residual[i] = weights[i] * ((large if eta[i] >= 0.0 else small * large) - y[i])
+        curvature[i] = weights[i] * max(small * large * large, _LEAST_VARIANCE)
+        loss += weights[i] * (max(eta[i], 0.0) + 2.0 * z * log1p - y[i] * eta[i])
+    return loss
+
+
+@compiled
+def _score_rows(data: Data, state: State, start: int, stop: int) -> float:
+    """Fill in residual and curvature from eta, and return these rows' share of L."""
+    y, weights, eta = data.y[start:stop], data.weights[start:stop], state.eta[start:stop]
+    residual, curvature = state.residual[start:stop], state.curvature[start:stop]
+    if data.family == BINOMIAL:
+        return _score_binomial(y, weights, eta, residual, curvature)
+    loss = 0.0
+    for i in range(eta.size):
+        if data.family == POISSON:
+            capped = min(eta[i], LARGEST_LOG_RATE)
+            mean = variance = math.exp(capped)
+            loss += weights[i] * (mean * (1.0 + eta[i] - capped) - y[i] * eta[i])
+        else:
+            mean, variance = eta[i], 1.0
+            loss += weights[i] * 0.5 * (y[i] - mean) ** 2
+        residual[i] = weights[i] * (mean - y[i])
+        curvature[i] = weights[i] * max(variance, _LEAST_VARIANCE)
+    return loss
+
+
+@compiled
+def _evaluate(data: Data, state: State, watched: Ints) -> None:
+    """Bring eta, the loss and the watched columns' gradient up to date with `coef`."""
+    state.loss[0] = 0.0
+    moving, count = np.empty(watched.size, np.int64), 0
+    for j in watched:
+        state.gradient[j] = 0.0
+        if state.coef[j] != 0.0:
+            moving[count], count = j, count + 1
+    for start in range(0, data.y.size, _BLOCK):
+        stop = min(start + _BLOCK, data.y.size)
+        eta, offset = state.eta[start:stop], data.offset[start:stop]
+        for i in range(eta.size):
+            eta[i] = offset[i]
+        _add_columns(eta, data.columns, start, moving[:count], state.coef)
+        state.loss[0] += _score_rows(data, state, start, stop)
+        _add_dots(state.gradient, data.columns, start, watched, state.residual[start:stop])
+
+
+@compiled
+def _objective(state: State, watched: Ints, l1: Floats, l2: Floats) -> float:
+    total: float = state.loss[0]
+    for j in watched:
+        if state.coef[j] != 0.0:
+            total += l1[j] * abs(state.coef[j]) + 0.5 * l2[j] * state.coef[j] ** 2
+    return total
+
+
+@compiled
+def _worst_violation(state: State, watched: Ints, l1: Floats, l2: Floats) -> float:
+    worst = 0.0
+    for j in watched:
+        slope = state.gradient[j] + l2[j] * state.coef[j]
+        if state.coef[j] == 0.0:
+            worst = max(worst, abs(slope) - l1[j])
+        else:
+            worst = max(worst, abs(slope + math.copysign(l1[j], state.coef[j])))
+    return worst
+
+
+@compiled
+def _build_hessian(data: Data, state: State, factor: Factor) -> None:
+    size = factor.counts[_SIZE]
+    for a in range(size):
+        for b in range(size):
+            factor.hessian[a, b] = 0.0
+    for i in range(data.y.size):
+        factor.curvature[i] = state.curvature[i]
+    for start in range(0, data.y.size, _BLOCK):
+        stop = min(start + _BLOCK, data.y.size)
+        root = np.sqrt(state.curvature[start:stop])
+        scaled = np.empty((size, stop - start))
+        for a in range(size):
+            column, row = data.columns[factor.support[a], start:stop], scaled[a]
+            for i in range(root.size):
+                row[i] = column[i] * root[i]
+        part = np.dot(scaled, scaled.T)
+        for a in range(size):
+            _add_multiple(factor.hessian[a, :size], 1.0, part[a])
+    factor.counts[_HESSIAN_FITS] = 1
+    factor.counts[_REMEMBERED] = factor.counts[_WASTED_STEPS] = 0
+
+
+@compiled
+def _factorise(factor: Factor, l2: Floats) -> None:
+    size = factor.counts[_SIZE]
+    matrix = np.empty((size, size))
+    for a in range(size):
+        for b in range(size):
+            matrix[a, b] = factor.hessian[a, b]
+        matrix[a, a] += l2[factor.support[a]] + _JITTER * matrix[a, a] + 1e-100
+    lower = np.linalg.cholesky(matrix)
+    for a in range(size):
+        for b in range(a, size):
+            factor.upper[a, b] = lower[b, a]
+
+
+@compiled
+def _solve_lower(upper: Floats, vector: Floats) -> None:
+    for a in range(vector.size):
+        solved = vector[a] = vector[a] / upper[a, a]
+        for b in range(np.uint64(a + 1), np.uint64(vector.size)):  # unsigned indices vectorise
+            vector[b] -= solved * upper[a, b]
+
+
+@compiled
+def _solve_upper(upper: Floats, vector: Floats) -> None:
+    for a in range(vector.size - 1, -1, -1):
+        known = 0.0
+        for b in range(np.uint64(a + 1), np.uint64(vector.size)):
+            known += vector[b] * upper[a, b]
+        vector[a] = (vector[a] - known) / upper[a, a]
+
+
+@compiled
+def _extend(data: Data, factor: Factor, known: int, l2: Floats) -> None:
+    """Grow the factor by the columns that joined the support after its first `known`."""
+    size = factor.counts[_SIZE]
+    products, scaled = np.zeros((size - known, l2.size)), np.empty(_BLOCK)
+    for start in range(0, data.y.size, _BLOCK):
+        curvature = factor.curvature[start : start + _BLOCK]
+        for a in range(known, size):
+            column, others = data.columns[factor.support[a], start:], factor.support[: a + 1]
+            for i in range(curvature.size):
+                scaled[i] = column[i] * curvature[i]
+            _add_dots(products[a - known], data.columns, start, others, scaled[: curvature.size])
+    for a in range(known, size):
+        above, diagonal = np.empty(a), products[a - known, factor.support[a]]
+        for b in range(a):
+            above[b] = products[a - known, factor.support[b]]
+        _solve_lower(factor.upper, above)
+        for b in range(a):
+            factor.upper[b, a] = above[b]
+        left = diagonal + l2[factor.support[a]] - _dot(above, above)
+        factor.upper[a, a] = math.sqrt(max(left, _JITTER * diagonal + 1e-100))
+    factor.counts[_HESSIAN_FITS] = 0
+
+
+@compiled
+def _remove(factor: Factor, position: int) -> None:
+    """Take a column out of the support, and make the factor triangular again by rotations."""
+    size, upper = factor.counts[_SIZE] - 1, factor.upper
+    factor.sign[factor.support[position]] = 0.0
+    for a in range(size + 1):
+        row = upper[a, max(position, a - 1) : size + 1]
+        for b in range(row.size - 1):
+            row[b] = row[b + 1]
+    for a in range(position, size):
+        factor.support[a] = factor.support[a + 1]
+        top, bottom = upper[a, a:size], upper[a + 1, a:size]
+        length = math.hypot(top[0], bottom[0])
+        cos, sin = top[0] / length, bottom[0] / length
+        for b in range(top.size):
+            top[b], bottom[b] = cos * top[b] + sin * bottom[b], cos * bottom[b] - sin * top[b]
+    factor.counts[_SIZE], factor.counts[_HESSIAN_FITS] = size, 0
+
+
+@compiled
+def _admit(
+    state: State, factor: Factor, watched: Ints, gradient: Floats, l1: Floats, tol: float
+) -> None:
+    """Add to the support the columns that belong there, and those whose gradient asks most."""
+    size = factor.counts[_SIZE]
+    for j in watched:
+        if factor.sign[j] == 0.0 and (l1[j] == 0.0 or state.coef[j] != 0.0):
+            factor.support[size], factor.sign[j] = j, math.copysign(1.0, state.coef[j])
+            size += 1
+    # After a long jump in alpha most of those who ask would not stay, so they come in waves.
+    for _ in range(min(5 + size // 4, factor.support.size - size)):
+        keenest, excess = -1, tol
+        for j in watched:
+            if factor.sign[j] == 0.0 and abs(gradient[j]) - l1[j] > excess:
+                keenest, excess = j, abs(gradient[j]) - l1[j]
+        if keenest < 0:
+            break
+        factor.support[size] = keenest
+        factor.sign[keenest] = -math.copysign(1.0, gradient[keenest])
+        size += 1
+    factor.counts[_SIZE] = size
+
+
+@compiled
+def _newton_direction(factor: Factor, downhill: Floats, l2: Floats) -> Floats:
+    """The inverse Hessian times `downhill`: the factor, inside L-BFGS's two loops."""
+    size, remembered = factor.counts[_SIZE], factor.counts[_REMEMBERED]
+    count = min(remembered, _MEMORY)
+    steps, changes = np.empty((count, size)), np.empty((count, size))
+    direction, inverse, share = np.empty(size), np.zeros(count), np.zeros(count)
+    for a in range(size):
+        direction[a] = downhill[factor.support[a]]
+    for k in range(count):
+        slot = (remembered - 1 - k) % _MEMORY
+        for a in range(size):
+            j = factor.support[a]
+            steps[k, a] = factor.steps[slot, j]
+            changes[k, a] = factor.gradient_changes[slot, j] + l2[j] * steps[k, a]
+        curvature = _dot(steps[k], changes[k])
+        inverse[k] = 1.0 / curvature if curvature > 1e-100 else 0.0
+        share[k] = inverse[k] * _dot(steps[k], direction)
+        _add_multiple(direction, -share[k], changes[k])
+    _solve_lower(factor.upper, direction)
+    _solve_upper(factor.upper, direction)
+    for k in range(count - 1, -1, -1):
+        _add_multiple(direction, share[k] - inverse[k] * _dot(changes[k], direction), steps[k])
+    return direction
+
+
+@compiled
+def _newton_target(state: State, factor: Factor, l1: Floats, l2: Floats) -> Floats:
+    """Where the Newton step ends, bending each time a coefficient reaches zero and leaves."""
+    target, downhill = state.coef.copy(), np.empty(l1.size)
+    for j in factor.support[: factor.counts[_SIZE]]:
+        downhill[j] = -(state.gradient[j] + l2[j] * target[j] + l1[j] * factor.sign[j])
+    while True:
+        direction = _newton_direction(factor, downhill, l2)
+        reach, leaver = 1.0, -1
+        for a in range(direction.size):
+            j = factor.support[a]
+            if l1[j] > 0.0 and factor.sign[j] * (target[j] + reach * direction[a]) < 0.0:
+                reach, leaver = max(-target[j] / direction[a], 0.0), a
+        for a in range(direction.size):
+            target[factor.support[a]] += reach * direction[a]
+            downhill[factor.support[a]] *= 1.0 - reach
+        if leaver < 0:
+            return target
+        if target[factor.support[leaver]] != 0.0 or state.coef[factor.support[leaver]] != 0.0:
+            factor.counts[_REMEMBERED] = 0  # those steps moved a column that can no longer move
+        target[factor.support[leaver]] = 0.0
+        _remove(factor, leaver)
+
+
+@compiled
+def _descend(
+    data: Data, state: State, factor: Factor, watched: Ints, l1: Floats, l2: Floats
+) -> bool:
+    """Take a Newton step, halved until the objective does not rise. Says if it went whole."""
+    target = _newton_target(state, factor, l1, l2)
+    start, old_gradient = state.coef.copy(), state.gradient.copy()
+    before = _objective(state, watched, l1, l2)
+    for halvings in range(_MAX_HALVINGS):
+        for j in watched:
+            state.coef[j] = target[j] if halvings == 0 else 0.5 * (start[j] + state.coef[j])
+        _evaluate(data, state, watched)
+        if _objective(state, watched, l1, l2) <= before + 1e-12 * (1.0 + abs(before)):
+            break
+    if data.family != GAUSSIAN:  # whose Hessian never ages
+        slot = factor.counts[_REMEMBERED] % _MEMORY
+        for j in range(start.size):
+            factor.steps[slot, j] = state.coef[j] - start[j]
+            factor.gradient_changes[slot, j] = state.gradient[j] - old_gradient[j]
+        factor.counts[_REMEMBERED] += 1
+    return halvings == 0
+
+
+@compiled
+def _choose_watched(state: State, factor: Factor, gradient: Floats, l1: Floats) -> tuple[Ints, int]:
+    """All columns, with the watched ones first, and their number."""
+    order, front, back = np.empty(l1.size, np.int64), 0, l1.size
+    for j in range(l1.size):
+        held = factor.sign[j] != 0.0 or state.coef[j] != 0.0
+        if held or l1[j] == 0.0 or abs(gradient[j]) > _WATCH * l1[j]:
+            order[front], front = j, front + 1
+        else:
+            order[back - 1], back = j, back - 1
+    return order, front
+
+
+@compiled
+def _refresh_factor(
+    data: Data, state: State, factor: Factor, known: int, l2: Floats, new_l2: bool, stale: bool
+) -> None:
+    """Make the factor fit the support, of which it holds the first `known`, in the cheapest way."""
+    size = factor.counts[_SIZE]
+    if size == 0:
+        return
+    reusable = size == known and factor.counts[_HESSIAN_FITS] == 1
+    if stale or size > 2 * known or (new_l2 and not reusable):
+        _build_hessian(data, state, factor)
+        _factorise(factor, l2)
+    elif new_l2:
+        _factorise(factor, l2)
+    elif size > known:
+        _extend(data, factor, known, l2)
+
+
+@compiled
+def solve(
+    data: Data,
+    state: State,
+    factor: Factor,
+    l1: Floats,
+    l2: Floats,
+    new_l2: bool,
+    expected: Floats,
+    moved: bool,
+    tol: float,
+) -> float:
+    """Minimise from the current fit, and return the largest violation that remains.
+
+    `expected` guesses the gradient at the solution, to say which columns will join. `moved` says
+    that the caller has set `state.coef`, and `new_l2` that l2 differs from the last call's.
+    """
+    order, count = _choose_watched(state, factor, expected, l1)
+    if moved:
+        _evaluate(data, state, order[:count])
+    worst, whole = np.inf, True
+    for step in range(_MAX_STEPS):
+        worst = _worst_violation(state, order[:count], l1, l2)
+        if worst <= tol:
+            for j in order[count:]:
+                state.gradient[j] = 0.0
+            _add_dots(state.gradient, data.columns, 0, order[count:], state.residual)
+            worst = _worst_violation(state, order, l1, l2)
+            if worst <= tol and not new_l2:
+                break
+            order, count = _choose_watched(state, factor, state.gradient, l1)
+        known = factor.counts[_SIZE]
+        if step == 0:
+            _admit(state, factor, order[:count], expected, l1, tol)
+        else:  # A gradient will still move by about as much as the support is off.
+            unsettled = _worst_violation(state, factor.support[:known], l1, l2)
+            _admit(state, factor, order[:count], state.gradient, l1, max(tol, 0.7 * unsettled))
+        if step >= _USUAL_STEPS and data.family != GAUSSIAN:
+            factor.counts[_WASTED_STEPS] += 1
+        stale = not whole or factor.counts[_WASTED_STEPS] > 3 + known // _COLUMNS_PER_STEP
+        _refresh_factor(data, state, factor, known, l2, new_l2, stale)
+        new_l2 = False
+        whole = _descend(data, state, factor, order[:count], l1, l2)
+    return worst

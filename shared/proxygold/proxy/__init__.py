@@ -1,0 +1,1 @@
+"""Step 1: the proxy fit, as sums over batches of rows."""

@@ -1,0 +1,51 @@
+"""A chunk's share of the cohort's fingerprint."""
+
+import hashlib
+
+import numpy as np
+
+from proxygold.proxy import _kernels
+from proxygold.proxy._chunks import Chunk
+from proxygold.proxy._screening import Coding
+from proxygold.release._fingerprint import ROW_BUCKETS, VALUE_BUCKETS, Fingerprint
+from proxygold.tables import _cells
+
+
+def fingerprint(chunk: Chunk, coding: Coding, outcome: str, key: bytes) -> Fingerprint:
+    """Hash the outcome and the columns fitted, so a new row number or export date changes nothing.
+
+    Numbers count in single precision, and labels without case, so that re-saving a file in another
+    program does not make it another cohort.
+    """
+    book = coding.codebook
+    columns = {outcome: chunk.y} | {
+        column.name: chunk.numbers[row]
+        for column, row in zip(book.numbers, coding.number_rows, strict=True)
+    }
+    for category, row in zip(book.categories, coding.category_rows, strict=True):
+        values = np.array([_as_number(label, category.numbered) for label in chunk.labels[row]])
+        columns[category.name] = values[chunk.codes[row]]
+
+    keys = np.array([_keyed(_cells.key(name), key) for name in columns], np.uint64)
+    value_counts = np.zeros((len(columns), VALUE_BUCKETS), np.int64)
+    row_hashes = np.zeros(len(chunk.y), np.uint64)
+    for values, histogram, column_key in zip(columns.values(), value_counts, keys, strict=True):
+        with np.errstate(over="ignore"):
+            words = np.require(values, np.float32, ["C", "W"]).view(np.uint32)
+        _kernels.hash_cells(row_hashes, histogram, words, column_key)
+    counts, sums = np.zeros(ROW_BUCKETS, np.int64), np.zeros(ROW_BUCKETS, np.uint64)
+    _kernels.fill_buckets(counts, sums, row_hashes)
+    return Fingerprint(counts, sums, keys, value_counts)
+
+
+def _as_number(label: str | None, numbered: bool) -> float:
+    """A numbered code is its number, so calling a column categorical does not disguise it."""
+    if label is None:
+        return np.nan
+    if numbered and (whole := _cells.whole_number_label(label)):
+        return float(whole)
+    return float(_keyed(label.casefold(), b"") % 2**24)
+
+
+def _keyed(text: str, key: bytes) -> int:
+    return int.from_bytes(hashlib.blake2b(text.encode(), key=key, digest_size=8).digest())

@@ -1,0 +1,79 @@
+"""Deciding from the cohort's first rows what each column is."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from proxygold._families import Family
+from proxygold._types import Floats
+from proxygold.proxy._chunks import Plan
+from proxygold.release._format import Withheld
+from proxygold.tables._kinds import Kind, column_kind, row_number_columns
+from proxygold.tables._names import as_names, find_column
+from proxygold.tables._source import Source
+
+_FIRST_ROWS = 20_000
+
+
+@dataclass(frozen=True)
+class Survey:
+    plan: Plan
+    order: list[str]  # the candidate columns, as the file has them
+    declared: set[str]
+    first_values: dict[str, Floats]
+    withheld: list[Withheld]
+
+
+def survey(
+    source: Source,
+    outcome: str,
+    family: Family,
+    positive: str | None,
+    drop: Iterable[str],
+    categorical: Iterable[str],
+    min_count: int,
+) -> Survey:
+    def find(names: Iterable[str], purpose: str) -> set[str]:
+        return {find_column(n, source.columns, source.name, purpose) for n in as_names(names)}
+
+    outcome = find_column(outcome, source.columns, source.name, "for the outcome")
+    left_out = find(drop, "to drop") | {outcome}
+    declared = find(categorical, "to treat as categorical") - left_out
+    order = [name for name in source.columns if name not in left_out]
+
+    kinds: dict[str, Kind] = dict.fromkeys(declared, "category")
+    first_values = {}
+    for count, batch in enumerate(source.reader.batches([outcome, *order], ())):
+        if count == 0:
+            counters = row_number_columns(batch.head(_FIRST_ROWS), [outcome, *declared])
+            order = [name for name in order if name not in counters]
+        for name in (name for name in order if name not in kinds):
+            # A column that starts blank is judged where its values begin.
+            filled = batch.head(_FIRST_ROWS)
+            if (kind := column_kind(filled, name)) == "blank" and len(batch) > _FIRST_ROWS:
+                kind = column_kind(filled := batch, name)
+            if kind != "blank":
+                kinds[name] = kind
+            if kind == "number":
+                values = filled.try_numbers(name)[0]
+                first_values[name] = values[np.isfinite(values)]
+        if kinds.keys() >= set(order):
+            break
+
+    reasons = {"date": "it is a date", "blank": f"fewer than {min_count} rows have a value"}
+    plan = Plan(
+        outcome,
+        family,
+        positive,
+        [name for name in order if kinds.get(name) == "number"],
+        [name for name in order if kinds.get(name) == "category"],
+        min_count,
+        source.options.limits.max_levels,
+    )
+    withheld = [
+        Withheld(column=name, reason=reasons[kind])
+        for name in order
+        if (kind := kinds.get(name, "blank")) in reasons
+    ]
+    return Survey(plan, order, declared, first_values, withheld)

@@ -1,0 +1,1 @@
+"""What may cross between the sites: the format, the disclosure rules and the signature."""

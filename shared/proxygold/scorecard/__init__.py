@@ -1,0 +1,1 @@
+"""The one shape of every model, the codebook that it is fitted through, and its exports."""

@@ -1,0 +1,93 @@
+"""Matching the labels in a user's rows to a column's levels."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+
+from proxygold._feedback import quoted
+from proxygold.errors import InputError
+from proxygold.tables import _cells
+
+_REMEMBERED_CELLS = 1000
+
+
+def tally_levels(counts: Mapping[str, int]) -> tuple[dict[str, int], dict[str, str], bool]:
+    """Merge the spellings of each label.
+
+    Returns rows by level (commonest first), each spelling's level, and whether the column is
+    one of whole numbers, in which 1 and 1.0 are the same.
+    """
+    whole = {text: _cells.whole_number_label(text) for text in counts}
+    numbered = bool(counts) and all(whole.values())
+    spelling: dict[str, str] = {}
+    level_of: dict[str, str] = {}
+    rows: Counter[str] = Counter()
+    for text, count in sorted(counts.items(), key=_commonest_first):
+        level = level_of[text] = (numbered and whole[text]) or spelling.setdefault(
+            text.casefold(), text
+        )
+        rows[level] += count
+    return dict(sorted(rows.items(), key=_commonest_first)), level_of, numbered
+
+
+def _commonest_first(item: tuple[str, int]) -> tuple[int, str]:
+    return -item[1], item[0]
+
+
+class LabelMatcher:
+    """Gives each cell its code: a level's position, `other` or `blank`."""
+
+    def __init__(
+        self, column: str, levels: Iterable[str], numbered: bool, mapping: Mapping[str, str]
+    ) -> None:
+        self.column, self.levels, self._numbered = column, list(levels), numbered
+        self.other, self.blank = len(self.levels), len(self.levels) + 1
+        self._codes = {level.casefold(): code for code, level in enumerate(self.levels)}
+        self._mapping = {_cells.key(mine): theirs for mine, theirs in mapping.items()}
+        self._seen: dict[str, int] = {}
+        self._by_value: dict[float, list[int]] = {}
+        for code, level in enumerate(self.levels):
+            if "." in (found := _cells.readings(level)):
+                self._by_value.setdefault(found["."], []).append(code)
+
+    def code(self, cell: object) -> int:
+        if not isinstance(cell, str):
+            return self._find(cell)
+        if (code := self._seen.get(cell)) is None:
+            code = self._find(cell)
+            if code != self.other and len(self._seen) < _REMEMBERED_CELLS and len(cell) < 200:
+                self._seen[cell] = code
+        return code
+
+    def is_mapped(self, cell: object) -> bool:
+        return self._mapped(_cells.label(cell) or "") is not None
+
+    def label(self, cell: object) -> str | None:
+        """The cell's label once the user's mapping is applied."""
+        text = _cells.label(cell)
+        mapped = None if text is None else self._mapped(text)
+        return text if mapped is None else _cells.label(mapped)
+
+    def _mapped(self, text: str) -> str | None:
+        found = self._mapping.get(text.casefold())
+        return self._mapping.get(_cells.whole_number_label(text) or "\0") if found is None else found
+
+    def _find(self, cell: object) -> int:
+        text = self.label(cell)
+        if text is None:
+            return self.blank
+        if self._numbered:
+            text = _cells.whole_number_label(text) or {"true": "1", "false": "0"}.get(
+                text.casefold(), text
+            )
+        elif type(cell) in (int, float) and not self.is_mapped(cell):  # its spelling is lost
+            same = self._by_value.get(cell, [])  # type: ignore[call-overload]
+            if len(same) == 1:
+                return int(same[0])
+            if same and (isinstance(cell, float) or text not in self._codes):
+                raise InputError(
+                    f'Column "{self.column}" has codes that differ only in how they are written, '
+                    "and came as numbers. Send it as text; with read_table, pass "
+                    f'categorical=["{self.column}"].',
+                    f"It could be {quoted(self.levels[code] for code in same)}.",
+                )
+        return self._codes.get(text.casefold(), self.other)

@@ -1,0 +1,106 @@
+"""JSON read with care, and JSON rows as a table."""
+
+import json
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from proxygold.errors import InputError
+from proxygold.tables import _cells
+from proxygold.tables._batch import Batch, Origin, Rows
+from proxygold.tables._limits import Limits
+from proxygold.tables._names import checked_header
+
+_STRING = re.compile(rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
+_SURROGATE = re.compile(rb"\\u[dD][89a-fA-F]")
+
+
+def parse_json(raw: bytes, name: str, limits: Limits) -> Any:
+    """Parse, refusing deep nesting and a key given twice, of which one would silently win."""
+    _check_depth(raw, name, limits)
+    try:
+        parsed = _DECODER.decode(raw.decode("utf-8-sig"))
+        if _SURROGATE.search(raw):
+            json.dumps(parsed, ensure_ascii=False).encode()  # fails on half a character
+    except json.JSONDecodeError as error:
+        raise InputError(
+            f"{name} is not valid JSON (line {error.lineno}, character {error.colno}). "
+            "Check that it is complete."
+        ) from None
+    except _RepeatedKeyError:
+        raise InputError(f"{name} gives one key twice in the same object. Remove one.") from None
+    except ValueError:
+        raise InputError(f"{name} is not JSON in UTF-8, or holds an absurd number.") from None
+    return parsed
+
+
+def read_json_table(raw: bytes, name: str, limits: Limits) -> Batch:
+    """An array of objects, an object whose `rows` is one, or one object to a line."""
+    lines = [(k, line) for k, line in enumerate(raw.split(b"\n"), 1) if line.strip()]
+    if len(lines) > 1 and lines[0][1].strip().startswith(b"{") and lines[0][1].strip()[-1:] == b"}":
+        rows = [parse_json(line, f"{name}, line {k},", limits) for k, line in lines]
+    else:
+        rows = parse_json(raw, name, limits)
+        if isinstance(rows, dict):
+            lists = [value for value in rows.values() if isinstance(value, list)]
+            rows = rows.get("rows", rows.get("data", lists[0] if len(lists) == 1 else [rows]))
+    return as_batch(as_rows(rows, name, limits), limits)
+
+
+def as_rows(rows: Any, name: str, limits: Limits) -> Rows:
+    if not isinstance(rows, Sequence) or not all(isinstance(row, Mapping) for row in rows):
+        raise InputError(f'{name} must be a list of objects, such as [{{"age": 71}}].')
+    columns = list(rows[0]) if len(rows) == 1 else list({k: None for row in rows for k in row})
+    limits.check("max_columns", len(columns), f"{name} has more than {{}} columns")
+    return Rows(rows, columns, Origin(name))
+
+
+def as_batch(rows: Rows, limits: Limits) -> Batch:
+    names = checked_header([str(column) for column in rows.columns], rows.origin.name, limits)
+    columns = [
+        series_of(name, [row.get(column) for row in rows.rows], rows.origin)
+        for name, column in zip(names, rows.columns, strict=True)
+        if name
+    ]
+    return Batch(pl.DataFrame(columns), rows.origin)
+
+
+def series_of(name: str, cells: Sequence[Any], origin: Origin) -> pl.Series:
+    """Python values as a column: numbers if all are, and otherwise text."""
+    kinds = set(map(type, cells)) - {type(None)}
+    if kinds & {list, dict, tuple, set}:
+        row = next(k for k, cell in enumerate(cells) if isinstance(cell, list | dict | tuple | set))
+        raise InputError(
+            f'{origin.name}, {origin.row(row)}: column "{name}" holds a list or an object. '
+            "Give one object to a row, with a number, text or null in each cell."
+        )
+    if kinds == {bool}:
+        return pl.Series(name, cells, pl.Boolean)
+    if kinds <= {int, float} and all(abs(cell or 0) < 2**53 or cell != cell for cell in cells):
+        return pl.Series(name, cells, pl.Int64 if kinds == {int} else pl.Float64, strict=False)
+    return pl.Series(name, [_cells.label(cell) for cell in cells], pl.String)
+
+
+def _check_depth(raw: bytes, name: str, limits: Limits) -> None:
+    if raw.count(b"{") + raw.count(b"[") > limits.max_json_depth:
+        marks = np.frombuffer(_STRING.sub(b"", raw), np.uint8) | 32  # folds [ ] onto { }
+        brackets = marks[(marks == ord("{")) | (marks == ord("}"))]
+        depth = np.cumsum(np.where(brackets == ord("{"), 1, -1)).max(initial=0)
+        limits.check("max_json_depth", int(depth), f"{name} is nested more than {{}} deep")
+
+
+class _RepeatedKeyError(Exception):
+    pass
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found = dict(pairs)
+    if len(found) < len(pairs):
+        raise _RepeatedKeyError
+    return found
+
+
+_DECODER = json.JSONDecoder(object_pairs_hook=_without_repeats)

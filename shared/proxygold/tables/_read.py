@@ -1,0 +1,54 @@
+"""`read_table`: a whole file as a frame of typed columns."""
+
+from collections.abc import Iterable
+from typing import Unpack
+
+import numpy as np
+import polars as pl
+
+from proxygold._feedback import collected_warnings
+from proxygold.tables import _cells
+from proxygold.tables._batch import Batch
+from proxygold.tables._kinds import categorical_fix, column_kind, row_number_columns
+from proxygold.tables._names import as_names, find_column
+from proxygold.tables._options import ReadKeywords, ReadOptions
+from proxygold.tables._source import Data, open_source
+
+
+def read_table(
+    data: Data, *, categorical: Iterable[str] = (), **reading: Unpack[ReadKeywords]
+) -> pl.DataFrame:
+    """Read CSV, TSV (either gzipped or not), Excel, Parquet, JSON rows or JSON Lines.
+
+    Columns come back as numbers or tidied text, with blanks as nulls. Those named in `categorical`
+    stay text, as written. `encoding`, `delimiter`, `decimal`, `sheet` and `header_row` are needed
+    only when an error asks for them.
+    """
+    with collected_warnings(pass_on=True):
+        source = open_source(data, ReadOptions(**reading))
+        as_text = [
+            find_column(name, source.columns, source.name, "to treat as categorical")
+            for name in as_names(categorical)
+        ]
+        batch = source.whole()
+        counters = row_number_columns(batch, as_text)
+        return pl.DataFrame(
+            [_typed(batch, name, name in as_text) for name in batch.columns if name not in counters]
+        )
+
+
+def _typed(batch: Batch, column: str, as_text: bool) -> pl.Series:
+    series = batch.frame[column]
+    if series.dtype.is_temporal() or series.dtype.is_nested():
+        return series
+    if as_text or column_kind(batch, column) in ("category", "date"):
+        cells, codes = batch.distinct(column)
+        return pl.Series(column, [_cells.label(cell) for cell in cells], pl.String).gather(codes)
+    values = batch.numbers(column, categorical_fix(column))
+    present = values[~np.isnan(values)]
+    if np.abs(present).max(initial=0) >= 2**53:  # long identifiers, whose digits a float would lose
+        exact = series.cast(pl.String).str.strip_chars().cast(pl.Int64, strict=False)
+        if exact.count() == len(present):
+            return exact
+    whole = len(present) and np.abs(present).max() < 2**53 and (present % 1 == 0).all()
+    return pl.Series(column, values, nan_to_null=True).cast(pl.Int64 if whole else pl.Float64)
