@@ -4,7 +4,7 @@ import json
 import os
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -14,6 +14,7 @@ from proxygold.tables._json import parse_json
 from proxygold.tables._limits import Limits
 
 Migration = Callable[[dict[str, Any]], dict[str, Any]]
+_R = TypeVar("_R", bound=BaseModel)
 
 
 class Record(BaseModel):
@@ -52,7 +53,9 @@ class Document(Record):
         kind = cls.model_fields["format"].default.removeprefix("proxygold.")
         current = len(cls._MIGRATIONS) + 1
         if not isinstance(parsed, dict) or parsed.get("format") != f"proxygold.{kind}":
-            raise InputError(f"{origin} is not a proxygold {kind}. Check that it is the right file.")
+            raise InputError(
+                f"{origin} is not a proxygold {kind}. Check that it is the right file."
+            )
         version = parsed.get("format_version")
         if type(version) is not int or version < 1:
             raise InputError(f"{origin} has no valid format_version. Get a fresh copy.")
@@ -86,6 +89,14 @@ def describe(error: ValidationError) -> str:
         said = "is of an unknown kind" if problem["type"] == "union_tag_invalid" else problem["msg"]
         problems.append(f"{place}: {said}".removeprefix(": ").replace("Value error, ", ""))
     return "; ".join(problems)
+
+
+def checked(record: type[_R], **fields: Any) -> _R:
+    """A record built from a user's arguments."""
+    try:
+        return record(**fields)
+    except ValidationError as error:
+        raise InputError(f"An option is not valid: {describe(error)}.") from None
 
 
 def read_small_file(path: Path) -> bytes:

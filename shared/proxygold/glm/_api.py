@@ -99,6 +99,15 @@ def cross_validate(
     )
 
 
+def default_alphas(
+    X: Floats, y: Floats, family: str, offset: ArrayLike, l1_weights: ArrayLike, fit_intercept: bool
+) -> Floats:
+    """The alphas that `fit_path` would choose; a ridge's when `l1_weights` are zero."""
+    l2_weights = float(not np.any(l1_weights))
+    problem = _problem(X, y, family, offset, None, l1_weights, l2_weights, fit_intercept)
+    return _alphas(None, Solver(problem))
+
+
 def checked_matrix(X: ArrayLike, name: str = "X") -> Floats:
     matrix = np.asarray(X, np.float64)
     if matrix.ndim != 2 or len(matrix) == 0:

@@ -95,7 +95,9 @@ def prepare(batch: Batch, plan: Plan) -> tuple[Chunk, Summary]:
             labels.append([_cells.label(cell) for cell in cells])
             categories.append(_count_labels(labels[-1], column_codes))
     chunk = Chunk(y[rows], numbers, codes, labels, batch.origin.first_row + kept)
-    return chunk, Summary(summarise(chunk.y), outcome_labels, len(y) - len(kept), summaries, categories)
+    return chunk, Summary(
+        summarise(chunk.y), outcome_labels, len(y) - len(kept), summaries, categories
+    )
 
 
 def _summarise(values: Floats, name_row: Callable[[int], str], k: int) -> NumberSummary:

@@ -42,7 +42,9 @@ class _ClusterCohort:
 
 def _prepare(piece: Piece, plan: Plan) -> tuple[Chunk, Summary]:
     if not piece.path.exists():
-        raise InputError(f"A worker cannot see {piece.path}. Mount it at that path on every worker.")
+        raise InputError(
+            f"A worker cannot see {piece.path}. Mount it at that path on every worker."
+        )
     return prepare(piece.read(plan.columns), plan)
 
 
@@ -57,7 +59,9 @@ def cluster_cohort(source: Source, plan: Plan, scheduler: str) -> Iterator[Cohor
     try:
         import distributed
     except ImportError:
-        raise InputError('--scheduler needs the dask extra: pip install "proxygold[dask]".') from None
+        raise InputError(
+            '--scheduler needs the dask extra: pip install "proxygold[dask]".'
+        ) from None
     try:
         client = distributed.Client(scheduler, timeout=15, set_as_default=False)  # type: ignore[no-untyped-call]
     except (OSError, ValueError):

@@ -43,7 +43,9 @@ class _LocalCohort:
         self._chunks: list[Chunk | _Spilled] = []
         self._held = self._written = 0
         batches = source.reader.batches(plan.columns, plan.numbers)
-        prepared = parallel_map(lambda b: self._keep(*prepare(b, plan)), batches, most=_MOST_THREADS)
+        prepared = parallel_map(
+            lambda b: self._keep(*prepare(b, plan)), batches, most=_MOST_THREADS
+        )
         for chunk, summary in prepared:
             self.summary: Summary = self.summary.merged(summary, plan) if self._chunks else summary
             self._chunks.append(chunk)
@@ -80,8 +82,12 @@ class _LocalCohort:
         with self._lock:
             for name in _ARRAYS:
                 empty = getattr(kept.shell, name)
-                array = np.empty((*empty.shape[:-1], kept.rows), empty.dtype) if 0 in empty.shape[:-1] else np.memmap(
-                    self._scratch, empty.dtype, "c", offset, (*empty.shape[:-1], kept.rows)
+                array = (
+                    np.empty((*empty.shape[:-1], kept.rows), empty.dtype)
+                    if 0 in empty.shape[:-1]
+                    else np.memmap(
+                        self._scratch, empty.dtype, "c", offset, (*empty.shape[:-1], kept.rows)
+                    )
                 )
                 arrays[name], offset = np.asarray(array), offset + array.nbytes + -array.nbytes % 8
         return replace(kept.shell, **arrays)  # type: ignore[arg-type]

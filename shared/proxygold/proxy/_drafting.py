@@ -41,10 +41,13 @@ def draft_release(fit: ProxyFit, codebook: Codebook, cohort: Cohort, plan: Plan)
         quality=Quality(
             ridge=float(f"{fit.ridge:.2g}"),
             deviance_explained=round(fit.explained, 3),
-            cross_validated_deviance_explained=fit.cross_validated and round(fit.cross_validated, 3),
+            cross_validated_deviance_explained=fit.cross_validated
+            and round(fit.cross_validated, 3),
         ),
         intercept=rules.rounded(card.intercept, step),
-        columns=tuple(_column(c, t, step) for c, t in zip(codebook.columns, card.terms, strict=True)),
+        columns=tuple(
+            _column(c, t, step) for c, t in zip(codebook.columns, card.terms, strict=True)
+        ),
     )
 
 
@@ -87,7 +90,9 @@ def _outcome(cohort: Cohort, plan: Plan) -> Outcome:
         total, negative, positive = sum(cohort.map(_signs), np.zeros(3))
         # Beside the mean, this would state the sum of a few outcomes of the rarer sign.
         safe = min(negative, positive) >= k and (summary.counts is None or len(summary.counts) > 4)
-        mean_absolute = rules.rounded(total / summary.present, 0.25 * summary.sd / summary.present**0.5)
+        mean_absolute = rules.rounded(
+            total / summary.present, 0.25 * summary.sd / summary.present**0.5
+        )
         mean_absolute = float(mean_absolute if safe else abs(mean or 0.0))
     label = None if plan.positive is None else tidy(str(plan.positive))
     return Outcome(name=plan.outcome, positive=label, mean=mean, mean_absolute=mean_absolute)

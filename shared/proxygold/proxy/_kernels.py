@@ -77,7 +77,9 @@ def _mix(state: np.uint64) -> np.uint64:
 
 
 @compiled
-def hash_cells(row_hashes: Hashes, histogram: Ints, words: NDArray[np.uint32], key: np.uint64) -> None:
+def hash_cells(
+    row_hashes: Hashes, histogram: Ints, words: NDArray[np.uint32], key: np.uint64
+) -> None:
     """Add one column to each row's hash, and to that column's histogram of hashes."""
     last = np.uint64(histogram.size - 1)
     for i in range(words.size):

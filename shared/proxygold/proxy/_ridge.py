@@ -137,11 +137,17 @@ def _chunk_sums(
 ) -> _newton.Sums:
     """Loss and gradient straight from the raw columns, without building the design matrix."""
     book = coding.codebook
-    numbers = [(c, chunk.numbers[row]) for c, row in zip(book.numbers, coding.number_rows, strict=True)]
+    numbers = [
+        (c, chunk.numbers[row]) for c, row in zip(book.numbers, coding.number_rows, strict=True)
+    ]
     categories = [
         (book.spans[column.name], encoding, lookup, chunk.codes[row])
         for column, encoding, lookup, row in zip(
-            book.categories, coding.encodings, coding.lookups(chunk), coding.category_rows, strict=True
+            book.categories,
+            coding.encodings,
+            coding.lookups(chunk),
+            coding.category_rows,
+            strict=True,
         )
     ]
     card = book.scorecard(family.name, coef[0], coef[1:])
@@ -169,7 +175,9 @@ def _chunk_sums(
         hessian, step = np.zeros((len(coef), len(coef))), _HESSIAN_CELLS // len(coef) + 1
         for rows in (slice(k, k + step) for k in range(0, len(eta), step)):
             hessian += _hessian(book.encode(coding.cells(chunk, rows)), family.variance(mean[rows]))
-    return _newton.Sums(float(family.deviance(chunk.y, eta).sum()) / 2, np.r_[total, gradient], hessian)
+    return _newton.Sums(
+        float(family.deviance(chunk.y, eta).sum()) / 2, np.r_[total, gradient], hessian
+    )
 
 
 def _hessian(X: Floats, variance: Floats) -> Floats:

@@ -54,7 +54,9 @@ def shown_shares(counts: Sequence[int], k: int) -> list[float]:
     """Rounded shares (rule 6) of groups of k or more, which leave no remainder to wonder about."""
     rows, fineness = sum(counts), 0.25
     while True:
-        rest = [rounded(c / rows, fineness * math.sqrt(c * (1 - c / rows)) / rows) for c in counts[1:]]
+        rest = [
+            rounded(c / rows, fineness * math.sqrt(c * (1 - c / rows)) / rows) for c in counts[1:]
+        ]
         shares = [round(1 - sum(rest), 15), *rest]
         if min(shares) * rows > k - 1e-3 and abs(shares[0] * rows - counts[0]) < counts[0] ** 0.5:
             return shares

@@ -128,9 +128,16 @@ def _lines(batch: Batch, headings: dict[str, str], measure: str) -> list[_Line]:
         place = f"{batch.origin.name}, {batch.origin.row(index)}"
         if term is None or value is None or (measure != "coefficient" and value <= 0):
             raise InputError(f"{place}: each row needs a term and its {measure}. Fill them in.")
-        if level is None and kind is None and "=" in term and not term.partition("=")[0].endswith(("<", ">")):
+        if (
+            level is None
+            and kind is None
+            and "=" in term
+            and not term.partition("=")[0].endswith(("<", ">"))
+        ):
             term, _, level = (part.strip() for part in term.partition("="))
-        kind = kind or ("intercept" if term.casefold() in _INTERCEPTS else "level" if level else "slope")
+        kind = kind or (
+            "intercept" if term.casefold() in _INTERCEPTS else "level" if level else "slope"
+        )
         if kind not in ("intercept", "slope", "level", "other", "blank"):
             raise InputError(f"{place}: kind must be intercept, slope, level, other or blank.")
         coefficient = value if measure == "coefficient" else math.log(value)

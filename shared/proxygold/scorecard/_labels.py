@@ -69,7 +69,9 @@ class LabelMatcher:
 
     def _mapped(self, text: str) -> str | None:
         found = self._mapping.get(text.casefold())
-        return self._mapping.get(_cells.whole_number_label(text) or "\0") if found is None else found
+        return (
+            self._mapping.get(_cells.whole_number_label(text) or "\0") if found is None else found
+        )
 
     def _find(self, cell: object) -> int:
         text = self.label(cell)

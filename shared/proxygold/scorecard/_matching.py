@@ -139,7 +139,9 @@ class CellReader:
         cells, which = batch.distinct(column)
         codes = [matcher.code(cell) for cell in cells]
         if matcher.other in codes:
-            rows = [1] * len(cells) if which is None else np.bincount(which, None, len(cells)).tolist()
+            rows = (
+                [1] * len(cells) if which is None else np.bincount(which, None, len(cells)).tolist()
+            )
             check_spelling(matcher, cells, rows, batch.origin.name, pooled=pooled, fewest_labels=2)
             unseen = sum(n for n, code in zip(rows, codes, strict=True) if code == matcher.other)
             treated = "with the other rare labels" if pooled else "as the commonest level"
@@ -155,6 +157,6 @@ def read_numbers(batch: Batch | Rows, column: str, mapping: Mapping[str, str] | 
     if not mapping:
         return batch.numbers(column, f', or give its number with --map "{column}:LABEL=NUMBER"')
     matcher = LabelMatcher(column, [], False, mapping)
-    return batch.replaced(column, lambda c: matcher.label(c) if matcher.is_mapped(c) else c).numbers(
-        column
-    )
+    return batch.replaced(
+        column, lambda c: matcher.label(c) if matcher.is_mapped(c) else c
+    ).numbers(column)

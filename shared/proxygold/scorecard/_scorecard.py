@@ -1,5 +1,6 @@
 """The scorecard: an intercept, plus one contribution from each raw column."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Annotated, Literal
@@ -53,6 +54,14 @@ class CategoryTerm(Record):
     def by_code(self) -> list[float]:
         return [*self.levels.values(), self.other, self.blank]
 
+    def mapped(self, mapping: Mapping[str, str]) -> dict[str, float]:
+        """The contribution of each of a site's own labels, given the level that it maps to."""
+        by_key = {level.casefold(): value for level, value in self.levels.items()}
+        return {
+            mine: by_key.get(theirs.casefold(), self.other) if theirs else self.blank
+            for mine, theirs in mapping.items()
+        }
+
 
 Term = Annotated[NumberTerm | CategoryTerm, Field(discriminator="kind")]
 
@@ -105,7 +114,9 @@ def add(parts: list[tuple[float, Scorecard]]) -> Scorecard:
         values = [[t.slope, t.blank] if t.kind == "number" else t.by_code for t in same]
         *rest, blank = (weights @ np.array(values)).tolist()
         if first.kind == "number":
-            terms.append(NumberTerm(name=first.name, center=first.center, slope=rest[0], blank=blank))
+            terms.append(
+                NumberTerm(name=first.name, center=first.center, slope=rest[0], blank=blank)
+            )
         else:
             levels = dict(zip(first.levels, rest[:-1], strict=True))
             terms.append(

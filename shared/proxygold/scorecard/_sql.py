@@ -75,11 +75,8 @@ def _category(term: CategoryTerm, text: str, column: str, mapping: Mapping[str, 
 
 def spellings(term: CategoryTerm, mapping: Mapping[str, str]) -> list[tuple[list[str], float]]:
     """The ways a database may hold each level, with its contribution. Mapped labels come first."""
-    by_key = {level.casefold(): value for level, value in term.levels.items()}
-    entries = [
-        (mine, by_key.get(theirs.casefold(), term.other) if theirs else term.blank, True)
-        for mine, theirs in mapping.items()
-    ] + [(level, value, term.numbered) for level, value in term.levels.items()]
+    entries = [(mine, value, True) for mine, value in term.mapped(mapping).items()]
+    entries += [(level, value, term.numbered) for level, value in term.levels.items()]
     found = []
     for label, value, numbered in entries:
         whole = whole_number_label(label) if numbered else None

@@ -110,7 +110,9 @@ class DelimitedFile:
                 "that is never closed, or check that the file is a table."
             )
 
-    def _parse_plain(self, block: bytes, wanted: list[str], floats: set[str]) -> pl.DataFrame | None:
+    def _parse_plain(
+        self, block: bytes, wanted: list[str], floats: set[str]
+    ) -> pl.DataFrame | None:
         names = [name or f" {k}" for k, name in enumerate(self._layout.names)]
         lines = _count_plain_lines(block, self._delimiter, len(names))
         if lines is None or len(names) == 1:

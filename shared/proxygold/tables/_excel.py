@@ -66,7 +66,9 @@ def _read_cells(path: Path, name: str, options: ReadOptions) -> tuple[pl.DataFra
     if not sheets:
         raise InputError(f"{name} is empty.")
     if len(sheets) > 1 or sheets[0] not in book.sheet_names:
-        raise InputError(f"{name} has the sheets {quoted(book.sheet_names)}. Pass --sheet with one.")
+        raise InputError(
+            f"{name} has the sheets {quoted(book.sheet_names)}. Pass --sheet with one."
+        )
     text = book.load_sheet(sheets[0], header_row=None, skip_rows=0, dtypes="string")
     options.limits.check("max_columns", text.width, f"{name} has more than {{}} columns")
     number = book.load_sheet(sheets[0], header_row=None, skip_rows=0, dtypes="float")

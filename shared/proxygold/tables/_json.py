@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from proxygold._feedback import warn
 from proxygold.errors import InputError
 from proxygold.tables import _cells
 from proxygold.tables._batch import Batch, Origin, Rows
@@ -55,6 +56,8 @@ def as_rows(rows: Any, name: str, limits: Limits) -> Rows:
         raise InputError(f'{name} must be a list of objects, such as [{{"age": 71}}].')
     columns = list(rows[0]) if len(rows) == 1 else list({k: None for row in rows for k in row})
     limits.check("max_columns", len(columns), f"{name} has more than {{}} columns")
+    if any(len(row) < len(columns) for row in rows):
+        warn(f"{name}: some rows leave out keys that others have; those cells were read as blank.")
     return Rows(rows, columns, Origin(name))
 
 

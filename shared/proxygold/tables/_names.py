@@ -35,9 +35,11 @@ def find_column(wanted: str, columns: Sequence[str], origin: str, purpose: str) 
     for column in columns:
         if key(column) == key(wanted):
             return column
-    similar = similar_name(wanted, columns)
-    hint = f'Did you mean "{similar}"?' if similar else f"It has {quoted(columns, 12)}."
-    raise InputError(f'{origin} has no column "{wanted}" {purpose}. {hint}')
+    missing = f'{origin} has no column "{wanted}" {purpose}.'
+    if similar := similar_name(wanted, columns):
+        raise InputError(f'{missing} Did you mean "{similar}"?')
+    # In a file with no header, the "names" are a patient's values.
+    raise InputError(f"{missing} Check its spelling.", f"It has {quoted(columns, 12)}.")
 
 
 def similar_name(wanted: str, columns: Iterable[str]) -> str | None:

@@ -1,17 +1,17 @@
 """The gold rows, matched to the releases and turned into a task."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from proxygold._families import Family
-from proxygold._feedback import collected_warnings, counted, quoted, warn
+from proxygold._feedback import counted, quoted, warn
 from proxygold._types import Floats, Ints
 from proxygold.errors import InputError
-from proxygold.release._format import Release
+from proxygold.release._format import Release, ReleasedColumn
 from proxygold.scorecard._codebook import Codebook
-from proxygold.scorecard._matching import CellReader, match_columns, missing_columns
+from proxygold.scorecard._matching import CellReader
 from proxygold.scorecard._scorecard import Cells, Scorecard, add
 from proxygold.tables import _cells
 from proxygold.tables._batch import Batch
@@ -22,8 +22,9 @@ from proxygold.tables._outcome import (
     note_rows_without_outcome,
     read_outcome,
 )
-from proxygold.transfer._merging import Slot, average_contribution, merged_column, release_term
+from proxygold.transfer._merging import average_contribution, merged_column, release_term
 from proxygold.transfer._options import GoldOptions
+from proxygold.transfer._slots import match_slots, resolved
 from proxygold.transfer._task import Estimate, Task
 
 
@@ -35,6 +36,7 @@ class GoldCohort:
     names: dict[str, str]  # the codebook's name -> the data's
     labels: dict[str, dict[str, str]]  # by the codebook's name
     proxies: list[Scorecard]  # each release, in the codebook's terms
+    centred_here: bool  # a release had no usable intercept, so it cannot be used unchanged
     cells: Cells
     task: Task
 
@@ -43,13 +45,22 @@ class GoldCohort:
         correction = self.codebook.scorecard(family, estimate.intercept, estimate.delta)
         return add([(1.0, correction), *zip(estimate.weights, self.proxies, strict=True)])
 
+    def blank_columns(self) -> str:
+        """The columns without a single value, listed for a message."""
+        book, cells = self.codebook, self.cells
+        numbers = zip(book.numbers, np.isnan(cells.numbers).all(axis=1), strict=True)
+        categories = zip(book.categories, cells.codes, strict=True)
+        blank = [column for column, is_blank in numbers if is_blank]
+        blank += [column for column, codes in categories if (codes > len(column.levels)).all()]
+        return quoted(self.names[column.name] for column in blank)
+
 
 def gold_cohort(batch: Batch, releases: Sequence[Release], options: GoldOptions) -> GoldCohort:
     family = _common_family(releases)
-    options = _resolved(options, batch, releases)
+    options = resolved(options, batch, releases)
     y, batch, positive = rows_with_outcome(batch, family, options, releases[0].outcome.positive)
     options = options.model_copy(update={"positive": positive})
-    slots = _slots(batch, releases, options)
+    slots = match_slots(batch, releases, options)
     coded = {_cells.key(name) for name in options.categorical}
     columns = [merged_column(s, batch, categorical=_cells.key(s.in_data) in coded) for s in slots]
     codebook = Codebook(columns=tuple(columns))
@@ -57,22 +68,21 @@ def gold_cohort(batch: Batch, releases: Sequence[Release], options: GoldOptions)
     labels = {slot.name: dict(slot.mapping) for slot in slots if slot.mapping}
     cells = CellReader(codebook, names, labels).read(batch)
 
-    proxies = []
+    proxies, centred_here = [], False
     for position, release in enumerate(releases):
         parts = [release_term(slot, position, c) for slot, c in zip(slots, columns, strict=True)]
         used = {slot.released[position].name for slot in slots if position in slot.released}
         lacking = sum(average_contribution(c) for c in release.columns if c.name not in used)
         intercept = (release.intercept or 0.0) + lacking + sum(shift for _, shift in parts)
         card = Scorecard(family=family.name, intercept=intercept, terms=tuple(t for t, _ in parts))
-        if release.intercept is None or any(c.name not in used and _uncentred(c) for c in release.columns):
-            card = _with_local_intercept(card, cells, y, family, options)
+        if release.intercept is None or any(
+            c.name not in used and _uncentred(c) for c in release.columns
+        ):
+            card, centred_here = _with_local_intercept(card, cells, y, family, options), True
         proxies.append(add([(_scale(release, y, options), card)]))
     scores = np.column_stack([card.linear(cells) for card in proxies])
     task = Task(codebook.encode(cells), scores, y, family, patient_groups(batch, options.id_column))
-    import dataclasses
-    pc = np.linalg.lstsq(np.c_[task.X, np.ones(len(y))], scores[:, 0], rcond=1e-8)[0][:-1]
-    task = dataclasses.replace(task, proxy_coef=pc)
-    return GoldCohort(options, batch, codebook, names, labels, proxies, cells, task)
+    return GoldCohort(options, batch, codebook, names, labels, proxies, centred_here, cells, task)
 
 
 def rows_with_outcome(
@@ -83,7 +93,11 @@ def rows_with_outcome(
     column = find_column(options.outcome or "", batch.columns, origin.name, "for the outcome")
     y, labels = read_outcome(batch, column, family, positive or inherited)
     if positive is None and inherited is not None:
-        if labels and y[~np.isnan(y)].any() and not (are_yes_no(labels) and not are_yes_no([inherited.casefold()])):
+        if (
+            labels
+            and y[~np.isnan(y)].any()
+            and not (are_yes_no(labels) and not are_yes_no([inherited.casefold()]))
+        ):
             positive = inherited
         else:
             y, labels = read_outcome(batch, column, family, None)
@@ -103,8 +117,12 @@ def patient_groups(batch: Batch, id_column: str | None) -> Ints | None:
     first = {label: code for code, label in reversed(list(enumerate(labels)))}
     groups = np.array([-1 if label is None else first[label] for label in labels], np.int64)[which]
     if blank := int((groups < 0).sum()):
-        warn(f'"{column}" is blank in {counted(blank, "row")}; each counts as a patient of its own.')
-    return np.unique(np.where(groups < 0, -1 - np.arange(len(groups)), groups), return_inverse=True)[1]
+        warn(
+            f'"{column}" is blank in {counted(blank, "row")}; each counts as a patient of its own.'
+        )
+    return np.unique(
+        np.where(groups < 0, -1 - np.arange(len(groups)), groups), return_inverse=True
+    )[1]
 
 
 def _common_family(releases: Sequence[Release]) -> Family:
@@ -118,74 +136,9 @@ def _common_family(releases: Sequence[Release]) -> Family:
     return Family(releases[0].family)
 
 
-def _resolved(options: GoldOptions, batch: Batch, releases: Sequence[Release]) -> GoldOptions:
-    origin, columns = batch.origin.name, batch.columns
-    for old in options.rename:
-        find_column(old, columns, origin, "to rename")
-    outcome = options.outcome or next((r.outcome.name for r in releases if r.outcome.name), None)
-    if outcome is None:
-        raise InputError("This score names no outcome. Pass --outcome with your outcome column.")
-    outcome = match_columns([outcome], columns, options.rename, origin).get(outcome, outcome)
-    purpose = "for the outcome" if options.outcome else "for the outcome (set it with --outcome)"
-    found = {"outcome": find_column(outcome, columns, origin, purpose)}
-    if options.id_column is not None:
-        found["id_column"] = find_column(options.id_column, columns, origin, "for the id")
-    return options.model_copy(update=found)
-
-
-def _slots(batch: Batch, releases: Sequence[Release], options: GoldOptions) -> list[Slot]:
-    origin, absent = batch.origin.name, set(map(_cells.key, options.absent))
-    known = [column.name for release in releases for column in release.columns]
-    for name in (*options.absent, *(n for n in options.rename.values())):
-        outcomes = [release.outcome.name or "" for release in releases]
-        find_column(name, known + outcomes, "The release", "for --absent or --rename")
-    mappings = {_cells.key(column): pairs for column, pairs in options.labels.items()}
-    slots: dict[str, Slot] = {}
-
-    def slot_for(name: str, in_data: str) -> Slot:
-        if in_data == options.outcome:
-            raise InputError(
-                f'"{in_data}" is the outcome here, so it cannot be a feature too. If the release '
-                f'uses it as one, pass --absent "{name}".'
-            )
-        mapping = mappings.get(_cells.key(in_data), mappings.get(_cells.key(name), {}))
-        taken = {_cells.key(slot.name) for slot in slots.values()}
-        unique = in_data if _cells.key(name) in taken else name
-        return slots.setdefault(in_data, Slot(unique, in_data, mapping))
-
-    for position, release in enumerate(releases):
-        needed = {c.name: c for c in release.columns if _cells.key(c.name) not in absent}
-        keys = set(map(_cells.key, needed))
-        rename = {old: new for old, new in options.rename.items() if _cells.key(new) in keys}
-        found = match_columns(list(needed), batch.columns, rename, origin)
-        if missing := [name for name in needed if name not in found]:
-            unused = [c for c in batch.columns if c not in (*found.values(), options.outcome)]
-            title = f'release "{release.name}"' if release.name else "the release"
-            raise missing_columns(missing, unused, origin, title)
-        for name, column in needed.items():
-            slot_for(name, found[name]).released[position] = column
-    for name in options.extra:
-        column_name = find_column(name, batch.columns, origin, "to add with --extra")
-        slot_for(column_name, column_name)
-    _check_named(options, list(slots.values()))
-    return list(slots.values())
-
-
-def _check_named(options: GoldOptions, slots: list[Slot]) -> None:
-    """An option that would do nothing is a mistake."""
-    if not slots:
-        raise InputError("No column is left to fit. Declare fewer of them absent.")
-    names = list({name: None for slot in slots for name in (slot.name, slot.in_data)})
-    for column in options.labels:
-        find_column(column, names, "The model", "for --map")
-    for column in options.categorical:
-        find_column(column, names, "The model", "for --categorical, which is for --extra columns")
-
-
-def _uncentred(column: object) -> bool:
+def _uncentred(column: ReleasedColumn) -> bool:
     """Whether a release fails to say what this column adds for an average patient."""
-    levels = getattr(column, "levels", None)
-    return levels[0].share is None if levels else getattr(column, "mean", None) is None
+    return (column.mean if column.kind == "number" else column.levels[0].share) is None
 
 
 def _with_local_intercept(

@@ -1,6 +1,5 @@
 """Paths of corrections to the proxy's score, all tuned on the same folds."""
 
-import os
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -69,7 +68,7 @@ class Corrections:
         n, d = self.task.X.shape
         largest = self._solver(form, np.ones(n)).largest_alpha()
         if form.norm == "l2":
-            return alpha_grid(largest*float(os.environ.get("TOP",1)), _GRID_POINTS, 1e-6)
+            return alpha_grid(largest, _GRID_POINTS, 1e-6)
         return alpha_grid(largest, _GRID_POINTS, 1e-3 if n > d else 1e-2)
 
     def path(self, form: Form, alphas: Floats, rows: Floats | None = None) -> list[Estimate]:
@@ -93,12 +92,8 @@ class Corrections:
 
     def _problem(self, form: Form, rows: Floats, weights: Floats) -> Problem:
         task = self.task
-        score, scaled = task.scores @ weights, np.ones(task.X.shape[1])
-        if os.environ.get("ADAPT") and form.slope != "zero":
-            a = np.abs(task.proxy_coef); a = a / a.mean()
-            scaled = 1 / (1 + float(os.environ["ADAPT"]) * a) * (1 + float(os.environ["ADAPT"]))
-            if form.norm == "l2": scaled = scaled**2
-        penalty = (Penalty.lasso if form.norm == "l1" else Penalty.ridge)(scaled)
+        score = task.scores @ weights
+        penalty = (Penalty.lasso if form.norm == "l1" else Penalty.ridge)(np.ones(task.X.shape[1]))
         if form.slope == "free":
             # A normal prior of SD 1 on the slope keeps it finite when the score separates the rows.
             spread = float(np.var(task.y)) if task.family.name == "gaussian" else 1.0

@@ -1,15 +1,12 @@
 """One codebook for the gold site, from the releases' columns and its own rows."""
 
-import os
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
 
 import numpy as np
 
-from proxygold._feedback import quoted
 from proxygold.errors import InputError
-from proxygold.release._format import Group, Release, ReleasedCategory, ReleasedColumn
+from proxygold.release._format import Group, ReleasedCategory, ReleasedColumn
 from proxygold.scorecard._codebook import CategoryColumn, Column, NumberColumn
 from proxygold.scorecard._labels import LabelMatcher, tally_levels
 from proxygold.scorecard._matching import check_spelling, read_numbers
@@ -17,20 +14,11 @@ from proxygold.scorecard._scorecard import CategoryTerm, NumberTerm, Term
 from proxygold.tables import _cells
 from proxygold.tables._batch import Batch
 from proxygold.tables._kinds import categorical_fix, column_kind
+from proxygold.transfer._slots import Slot
 
 # A label or a blank that no release describes gets a correction of its own from this many rows.
 # It is the usual small-cell size, so a report or an export never names a rarer label.
-_OWN_TERM_ROWS = int(os.environ.get("OWN", 11))
-
-
-@dataclass(frozen=True)
-class Slot:
-    """A column of the gold data, and what each release that uses it says of it."""
-
-    name: str
-    in_data: str
-    mapping: Mapping[str, str]
-    released: dict[int, ReleasedColumn] = field(default_factory=dict)  # by release's position
+_OWN_TERM_ROWS = 11
 
 
 def merged_column(slot: Slot, batch: Batch, *, categorical: bool) -> Column:
@@ -70,7 +58,9 @@ def release_term(slot: Slot, position: int, column: Column) -> tuple[Term, float
         for level in levels:
             if values := list(_cells.readings(level).values()):
                 levels[level] = released.coefficient * (values[0] - (released.mean or 0.0))
-    if column.other_share is None and not (released and released.kind == "category" and released.other):
+    if column.other_share is None and not (
+        released and released.kind == "category" and released.other
+    ):
         other = next(iter(levels.values()))
     term = CategoryTerm(
         name=column.name, numbered=column.numbered, levels=levels, other=other, blank=blank
@@ -80,7 +70,11 @@ def release_term(slot: Slot, position: int, column: Column) -> tuple[Term, float
 
 def average_contribution(column: ReleasedColumn) -> float:
     """What stands in for a column that the gold site lacks."""
-    groups = [column.blank, column.other, *column.levels] if column.kind == "category" else [column.blank]
+    groups = (
+        [column.blank, column.other, *column.levels]
+        if column.kind == "category"
+        else [column.blank]
+    )
     return sum(group.coefficient * (group.share or 0.0) for group in groups if group)
 
 

@@ -1,8 +1,6 @@
 """The methods of the gold site, each a few lines over the same paths."""
 
-import os
 from collections.abc import Callable
-from typing import Literal
 
 import numpy as np
 

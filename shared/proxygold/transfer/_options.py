@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
 from proxygold._documents import Record
 
@@ -10,6 +10,8 @@ Method = Literal["joint", "blend", "recalibrated", "proxy", "gold", "average"]
 
 
 class GoldOptions(Record):
+    model_config = ConfigDict(coerce_numbers_to_str=True)
+
     outcome: str | None = Field(None, description="The outcome column; by default the release's.")
     positive: str | None = Field(None, description="The label that means the event happened.")
     method: Method = "joint"

@@ -16,11 +16,12 @@ class Task:
     family: Family
     groups: Ints | None = None  # rows of one patient share a number
     fit_intercept: bool = True
-    proxy_coef: Floats | None = None
 
     def take(self, rows: np.ndarray) -> "Task":
         groups = None if self.groups is None else self.groups[rows]
-        return replace(self, X=self.X[rows], scores=self.scores[rows], y=self.y[rows], groups=groups)
+        return replace(
+            self, X=self.X[rows], scores=self.scores[rows], y=self.y[rows], groups=groups
+        )
 
 
 @dataclass(frozen=True)
