@@ -43,6 +43,11 @@ class ReleasedNumber(Record):
     coefficient: Real
     blank: Group | None  # None when too few are blank to say, which includes none
 
+    @property
+    def summarised(self) -> bool:
+        """Whether the release says what the average patient has here."""
+        return self.mean is not None
+
 
 class ReleasedCategory(Record):
     """Contributes its group's coefficient.
@@ -57,6 +62,10 @@ class ReleasedCategory(Record):
     levels: Annotated[tuple[Level, ...], Field(min_length=1)]
     other: Group | None
     blank: Group | None
+
+    @property
+    def summarised(self) -> bool:
+        return self.levels[0].share is not None
 
     @model_validator(mode="after")
     def _levels_differ(self) -> Self:

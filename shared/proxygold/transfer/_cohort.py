@@ -76,7 +76,7 @@ def gold_cohort(batch: Batch, releases: Sequence[Release], options: GoldOptions)
         intercept = (release.intercept or 0.0) + lacking + sum(shift for _, shift in parts)
         card = Scorecard(family=family.name, intercept=intercept, terms=tuple(t for t, _ in parts))
         if release.intercept is None or any(
-            c.name not in used and _uncentred(c) for c in release.columns
+            c.name not in used and not c.summarised for c in release.columns
         ):
             card, centred_here = _with_local_intercept(card, cells, y, family, options), True
         proxies.append(add([(_scale(release, y, options), card)]))
@@ -134,11 +134,6 @@ def _common_family(releases: Sequence[Release]) -> Family:
             "scores cannot be combined. Use releases of one family."
         )
     return Family(releases[0].family)
-
-
-def _uncentred(column: ReleasedColumn) -> bool:
-    """Whether a release fails to say what this column adds for an average patient."""
-    return (column.mean if column.kind == "number" else column.levels[0].share) is None
 
 
 def _with_local_intercept(

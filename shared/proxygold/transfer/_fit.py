@@ -116,7 +116,7 @@ def as_model(
         releases=tuple(releases),
         release_weights=tuple(estimate.weights.tolist()),
         rows=len(task.y),
-        events=int(task.y.sum()) if task.family.name == "binomial" else None,
+        mean_outcome=float(task.y.mean()),
         alpha=estimate.alpha,
         codebook=cohort.codebook,
         names=cohort.names,

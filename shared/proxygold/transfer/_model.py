@@ -34,7 +34,7 @@ class Model(Document):
     releases: tuple[Release, ...]  # so a new release format needs a model migration too
     release_weights: tuple[float, ...]
     rows: int
-    events: int | None  # of a yes/no outcome
+    mean_outcome: float
     alpha: float | None
     codebook: Codebook
     names: dict[str, str]  # the codebook's name -> the data's

@@ -1,0 +1,1 @@
+"""Whether a model should be used, and how the two sites differ."""

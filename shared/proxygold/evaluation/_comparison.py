@@ -1,0 +1,115 @@
+"""The tables that compare methods. None of their figures rests on fewer than 11 rows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from proxygold._families import Family
+from proxygold._types import Floats, Ints, Mask
+from proxygold.evaluation._held_out import CONSTANT
+from proxygold.evaluation._measures import Interval, interval, measures, net_benefit
+from proxygold.release._disclosure import DEFAULT_MIN_COUNT
+from proxygold.scorecard._labels import tally_levels
+from proxygold.tables import _cells
+from proxygold.tables._batch import Batch
+from proxygold.tables._names import find_column
+
+
+@dataclass(frozen=True)
+class Scored:
+    """Held-out rows, with each method's linear predictor for them."""
+
+    y: Floats
+    eta: dict[str, Floats]
+    family: Family
+    groups: Ints | None
+
+    def deviance(self, method: str) -> Floats:
+        return self.family.deviance(self.y, self.eta[method])
+
+    def gain(self, method: str, over: str) -> Interval:
+        """How much lower the method's deviance is, paired row by row."""
+        return interval(self.deviance(over) - self.deviance(method), self.groups)
+
+    @property
+    def best(self) -> str:
+        return min(self.eta, key=lambda method: self.deviance(method).sum())
+
+    def take(self, rows: Mask) -> "Scored":
+        groups = None if self.groups is None else self.groups[rows]
+        return Scored(self.y[rows], {m: e[rows] for m, e in self.eta.items()}, self.family, groups)
+
+
+def comparison(scored: Scored) -> pl.DataFrame:
+    """`explained` is the share of the constant's deviance; `gain_*` and `behind_*` are paired."""
+    total = float(scored.deviance(CONSTANT).mean()) or 1.0
+    rows = []
+    for method, eta in scored.eta.items():
+        gaps = {"explained": scored.gain(method, CONSTANT)}
+        gaps["behind_best"] = scored.gain(scored.best, method)
+        if "proxy" in scored.eta:
+            gaps["gain_over_proxy"] = scored.gain(method, "proxy")
+        row: dict[str, object] = {"method": method, **measures(scored.y, eta, scored.family)}
+        if method == CONSTANT:  # Its folds differ only by chance, which ranks nobody.
+            row |= dict.fromkeys(row.keys() & {"auc", "calibration_slope"})
+        for name, gap in gaps.items():
+            ends = {name: gap.mean, f"{name}_low": gap.low, f"{name}_high": gap.high}
+            row |= {column: value / total for column, value in ends.items()}
+        rows.append(row)
+    return pl.DataFrame(rows).with_columns(pl.exclude("method").cast(pl.Float64))
+
+
+def calibration(scored: Scored) -> pl.DataFrame:
+    """Observed against predicted, in up to ten equal groups of rising prediction."""
+    count = min(10, max(len(scored.y) // 30, min(3, len(scored.y) // DEFAULT_MIN_COUNT)))
+    rows = []
+    for method, eta in scored.eta.items():
+        order = np.argsort(eta, kind="stable")
+        for group in np.array_split(order, count) if count and method != CONSTANT else ():
+            seen = interval(scored.y[group], None)
+            if scored.family.name == "binomial":
+                seen = _wilson(seen.mean, len(group))
+            predicted = float(scored.family.mean(eta[group]).mean())
+            rows.append((method, len(group), predicted, seen.mean, seen.low, seen.high))
+    figures = dict.fromkeys(["predicted", "observed", "low", "high"], pl.Float64)
+    return pl.DataFrame(rows, {"method": pl.String, "rows": pl.Int64, **figures}, orient="row")
+
+
+def decision_curve(scored: Scored) -> pl.DataFrame | None:
+    if scored.family.name != "binomial":
+        return None
+    thresholds = np.arange(1, 100) / 100
+    risks = {m: scored.family.mean(eta) for m, eta in scored.eta.items() if m != CONSTANT}
+    risks["treat_all"] = np.ones_like(scored.y)
+    curves = {name: net_benefit(scored.y, risk, thresholds) for name, risk in risks.items()}
+    return pl.DataFrame({"threshold": thresholds, **curves})
+
+
+def by_subgroup(scored: Scored, batch: Batch, column: str) -> pl.DataFrame:
+    """Labels with few rows are pooled, and a pool that is still small is not shown."""
+    cells, which = batch.distinct(find_column(column, batch.columns, batch.origin.name, "to group by"))
+    texts = np.array([_cells.label(cell) or "(blank)" for cell in cells], object)[which]
+    counts, level_of, _ = tally_levels(dict(zip(*np.unique(texts, return_counts=True), strict=True)))
+    shown = [level for level, rows in counts.items() if rows >= DEFAULT_MIN_COUNT][:20]
+    levels = np.array([level_of[text] for text in texts], object)
+    masks = {level: levels == level for level in sorted(shown)}
+    masks["(other)"] = ~np.isin(levels, shown)
+    tables = [
+        comparison(scored.take(rows)).select(
+            pl.lit(level).alias("subgroup"),
+            pl.lit(int(rows.sum())).alias("rows"),
+            pl.lit(float(scored.y[rows].mean())).alias("mean_outcome"),
+            pl.all(),
+        )
+        for level, rows in masks.items()
+        if rows.sum() >= DEFAULT_MIN_COUNT
+    ]
+    return pl.concat(tables) if tables else pl.DataFrame()
+
+
+def _wilson(share: float, rows: int) -> Interval:
+    pull = 1.96**2 / rows
+    middle = (share + pull / 2) / (1 + pull)
+    reach = (pull * share * (1 - share) + pull**2 / 4) ** 0.5 / (1 + pull)
+    return Interval(share, middle - reach, middle + reach)
