@@ -1,4 +1,4 @@
-"""The tables that compare methods. None of their figures rests on fewer than 11 rows."""
+"""The tables that compare methods. No group of patients in them has fewer than 11 rows."""
 
 from dataclasses import dataclass
 
@@ -6,14 +6,18 @@ import numpy as np
 import polars as pl
 
 from proxygold._families import Family
+from proxygold._feedback import warn
 from proxygold._types import Floats, Ints, Mask
 from proxygold.evaluation._held_out import CONSTANT
 from proxygold.evaluation._measures import Interval, interval, measures, net_benefit
+from proxygold.glm._folds import random_generator
 from proxygold.release._disclosure import DEFAULT_MIN_COUNT
 from proxygold.scorecard._labels import tally_levels
 from proxygold.tables import _cells
 from proxygold.tables._batch import Batch
 from proxygold.tables._names import find_column
+
+_MOST_SUBGROUPS = 20
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,13 @@ class Scored:
         """How much lower the method's deviance is, paired row by row."""
         return interval(self.deviance(over) - self.deviance(method), self.groups)
 
+    def beats(self, method: str, other: str) -> bool:
+        """Whether the method's lead is more than chance, and more than round-off."""
+        return self.gain(method, other).low > 1e-6 * float(self.deviance(CONSTANT).mean())
+
+    def beaten(self, method: str) -> bool:
+        return any(self.beats(other, method) for other in self.eta)
+
     @property
     def best(self) -> str:
         return min(self.eta, key=lambda method: self.deviance(method).sum())
@@ -44,10 +55,10 @@ class Scored:
 def comparison(scored: Scored) -> pl.DataFrame:
     """`explained` is the share of the constant's deviance; `gain_*` and `behind_*` are paired."""
     total = float(scored.deviance(CONSTANT).mean()) or 1.0
-    rows = []
+    rows, best = [], scored.best
     for method, eta in scored.eta.items():
         gaps = {"explained": scored.gain(method, CONSTANT)}
-        gaps["behind_best"] = scored.gain(scored.best, method)
+        gaps["behind_best"] = scored.gain(best, method)
         if "proxy" in scored.eta:
             gaps["gain_over_proxy"] = scored.gain(method, "proxy")
         row: dict[str, object] = {"method": method, **measures(scored.y, eta, scored.family)}
@@ -56,8 +67,8 @@ def comparison(scored: Scored) -> pl.DataFrame:
         for name, gap in gaps.items():
             ends = {name: gap.mean, f"{name}_low": gap.low, f"{name}_high": gap.high}
             row |= {column: value / total for column, value in ends.items()}
-        rows.append(row)
-    return pl.DataFrame(rows).with_columns(pl.exclude("method").cast(pl.Float64))
+        rows.append(row | {"beaten": scored.beaten(method)})
+    return pl.DataFrame(rows).with_columns(pl.exclude("method", "beaten").cast(pl.Float64))
 
 
 def calibration(scored: Scored) -> pl.DataFrame:
@@ -65,7 +76,8 @@ def calibration(scored: Scored) -> pl.DataFrame:
     count = min(10, max(len(scored.y) // 30, min(3, len(scored.y) // DEFAULT_MIN_COUNT)))
     rows = []
     for method, eta in scored.eta.items():
-        order = np.argsort(eta, kind="stable")
+        # Ties are dealt at random: in file order, a file sorted by outcome would look miscalibrated.
+        order = np.lexsort((random_generator(0).random(len(eta)), eta))
         for group in np.array_split(order, count) if count and method != CONSTANT else ():
             seen = interval(scored.y[group], None)
             if scored.family.name == "binomial":
@@ -86,26 +98,36 @@ def decision_curve(scored: Scored) -> pl.DataFrame | None:
     return pl.DataFrame({"threshold": thresholds, **curves})
 
 
-def by_subgroup(scored: Scored, batch: Batch, column: str) -> pl.DataFrame:
+def by_subgroup(scored: Scored, batch: Batch, column: str) -> pl.DataFrame | None:
     """Labels with few rows are pooled, and a pool that is still small is not shown."""
-    cells, which = batch.distinct(find_column(column, batch.columns, batch.origin.name, "to group by"))
+    cells, which = batch.distinct(
+        find_column(column, batch.columns, batch.origin.name, "to group by")
+    )
     texts = np.array([_cells.label(cell) or "(blank)" for cell in cells], object)[which]
-    counts, level_of, _ = tally_levels(dict(zip(*np.unique(texts, return_counts=True), strict=True)))
-    shown = [level for level, rows in counts.items() if rows >= DEFAULT_MIN_COUNT][:20]
+    counts, level_of, _ = tally_levels(
+        dict(zip(*np.unique(texts, return_counts=True), strict=True))
+    )
+    shown = [level for level, rows in counts.items() if rows >= DEFAULT_MIN_COUNT][:_MOST_SUBGROUPS]
+    if not shown:
+        warn(
+            f'No label of "{column}" has {DEFAULT_MIN_COUNT} rows, so there are no results by '
+            "subgroup. Group its values first, such as ages into bands."
+        )
+        return None
     levels = np.array([level_of[text] for text in texts], object)
     masks = {level: levels == level for level in sorted(shown)}
-    masks["(other)"] = ~np.isin(levels, shown)
+    masks["(all others)"] = ~np.isin(levels, shown)
     tables = [
         comparison(scored.take(rows)).select(
             pl.lit(level).alias("subgroup"),
-            pl.lit(int(rows.sum())).alias("rows"),
+            pl.lit(int(rows.sum()), pl.Int64).alias("rows"),
             pl.lit(float(scored.y[rows].mean())).alias("mean_outcome"),
             pl.all(),
         )
         for level, rows in masks.items()
         if rows.sum() >= DEFAULT_MIN_COUNT
     ]
-    return pl.concat(tables) if tables else pl.DataFrame()
+    return pl.concat(tables)
 
 
 def _wilson(share: float, rows: int) -> Interval:

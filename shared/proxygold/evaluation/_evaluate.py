@@ -1,14 +1,23 @@
 """`evaluate`: should this model be used, and how do the sites differ?"""
 
+import math
 from dataclasses import asdict, dataclass
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
 import numpy as np
 import polars as pl
 
 from proxygold._families import Family
-from proxygold._feedback import collected_warnings, progress, reported_progress, warn
+from proxygold._feedback import (
+    collected_warnings,
+    counted,
+    progress,
+    quoted,
+    reported_progress,
+    warn,
+)
 from proxygold._parallel import one_blas_thread
+from proxygold._types import Floats
 from proxygold.errors import FitError, InputError
 from proxygold.evaluation import _comparison
 from proxygold.evaluation._comparison import Scored
@@ -17,12 +26,15 @@ from proxygold.evaluation._held_out import (
     constant_level,
     every_estimate,
     nested_predictions,
+    usable_methods,
 )
 from proxygold.evaluation._shift import cohort_table
 from proxygold.evaluation._stability import penalty_path, selection_shares
 from proxygold.evaluation._verdict import Verdict, verdict
-from proxygold.scorecard._scorecard import Cells, Scorecard
+from proxygold.scorecard._matching import CellReader
+from proxygold.scorecard._scorecard import Cells
 from proxygold.tables._batch import Batch
+from proxygold.tables._cells import label
 from proxygold.tables._names import find_column
 from proxygold.tables._options import ReadKeywords, ReadOptions
 from proxygold.tables._source import Data, Source, open_source
@@ -42,12 +54,15 @@ class Evaluation:
     verdict: Verdict
     rows: int  # that the methods were scored on
     mean_outcome: float
-    on_test_rows: bool  # and not on nested folds
+    design: Literal["nested", "test", "stored"]  # folds, refitted on test rows, or not refitted
     comparison: pl.DataFrame
     calibration: pl.DataFrame
     net_benefit: pl.DataFrame | None
+    subgroup: str | None  # the column that `subgroups` is by
     subgroups: pl.DataFrame | None
     bias: pl.DataFrame
+    bias_method: str  # whose correction `bias` shows
+    refits: int  # bootstrap samples drawn for `bias`
     path: pl.DataFrame | None
     alpha: float | None  # of the correction in `bias`
     cohort: pl.DataFrame
@@ -55,8 +70,7 @@ class Evaluation:
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, as plain values that JSON can hold."""
-        tables = {k: v.to_dicts() for k, v in vars(self).items() if isinstance(v, pl.DataFrame)}
-        return vars(self) | tables | {"verdict": asdict(self.verdict)}
+        return {name: _plain(value) for name, value in vars(self).items()}
 
     def __repr__(self) -> str:
         return f"<Evaluation on {self.rows} rows: {self.verdict}>"
@@ -91,35 +105,60 @@ def evaluate_sources(
 ) -> Evaluation:
     if (scored_source := test or data) is None:
         raise InputError("Give the rows that the model was fitted on, test rows, or both.")
+    if refits < 0:
+        raise InputError("refits must be a whole number, zero or more.")
     if subgroup is not None:
-        find_column(subgroup, scored_source.columns, scored_source.name, "to group by")
+        subgroup = find_column(subgroup, scored_source.columns, scored_source.name, "to group by")
     with collected_warnings(pass_on=True) as warnings, one_blas_thread():
-        cohort = data and gold_cohort(data.whole(), model.releases, model.options)
-        fits = cohort and Corrections(cohort.task, seed=model.options.seed)
+        progress("Reading the rows")
+        cohort = _fitted_cohort(model, data) if data else None
+        fits = Corrections(cohort.task, seed=model.options.seed) if cohort else None
         if test:
             scored, batch, cells = _on_test_rows(model, cohort, fits, test.whole())
         else:
             assert cohort
             task, batch, cells = cohort.task, cohort.batch, read_cells(model, cohort.batch)
             scored = Scored(task.y, nested_predictions(model, cohort), task.family, task.groups)
+        if cohort and (lost := [m for m in usable_methods(cohort) if m not in scored.eta]):
+            warn(f"The rows are too few, or too easily split, to compare {quoted(lost)}.")
         bias, path, alpha = _sparse_correction(model, cohort, fits, refits)
         shift = cohort_table(model, cells)
         summaries = shift.select("feature", "measure", proxy_mean="proxy", gold_mean="gold")
+        summaries = summaries.unique("feature", keep="first")
         return Evaluation(
-            verdict=verdict(scored),
+            verdict=verdict(scored, model.options.method),
             rows=len(scored.y),
             mean_outcome=float(scored.y.mean()),
-            on_test_rows=test is not None,
+            design="nested" if test is None else "test" if cohort else "stored",
             comparison=_comparison.comparison(scored),
             calibration=_comparison.calibration(scored),
             net_benefit=_comparison.decision_curve(scored),
+            subgroup=subgroup,
             subgroups=_comparison.by_subgroup(scored, batch, subgroup) if subgroup else None,
             bias=bias.join(summaries, "feature", "left", maintain_order="left"),
+            bias_method=model.options.method if path is None else "joint",
+            refits=refits if bias["selected"].count() else 0,
             path=path,
             alpha=alpha,
             cohort=shift,
             warnings=tuple(dict.fromkeys([*model.warnings, *warnings])),
         )
+
+
+def _fitted_cohort(model: Model, data: Source) -> GoldCohort:
+    cohort = gold_cohort(data.whole(), model.releases, model.options)
+    features = [[f.name for f in book.features] for book in (cohort.codebook, model.codebook)]
+    if not _outcomes_as_fitted(model, cohort.task.y) or sorted(features[0]) != sorted(features[1]):
+        raise InputError(
+            f"{data.name} is not the data that the model was fitted on. To check the model on "
+            "other rows, give them as the test file."
+        )
+    return cohort
+
+
+def _outcomes_as_fitted(model: Model, y: Floats) -> bool:
+    gap = abs(y.mean() - model.mean_outcome)
+    return len(y) == model.rows and bool(gap <= 1e-9 * np.abs(y).mean())
 
 
 def _on_test_rows(
@@ -128,19 +167,39 @@ def _on_test_rows(
     options, family = model.options, Family(model.scorecard.family)
     y, batch, _ = rows_with_outcome(batch, family, options)
     cells = read_cells(model, batch)
-    level = constant_level(model.mean_outcome, model.rows, family.name)
-    eta = {CONSTANT: np.full(len(y), family.link(level))}
-    cards: dict[str, Scorecard | None] = {"proxy": model.proxy_scorecard}
+    eta = {CONSTANT: np.full(len(y), constant_level(model.mean_outcome, model.rows, family))}
+    if model.proxy_scorecard:
+        eta["proxy"] = model.proxy_scorecard.linear(cells)
     if cohort and fits:
-        if cohort.codebook != model.codebook or len(cohort.task.y) != model.rows:
-            raise InputError("The data is not what the model was fitted on. Pass it as the test.")
         progress("Fitting every method")
-        estimates = every_estimate(model, cohort, fits)
-        cards = {name: cohort.scorecard(e) for name, e in estimates.items() if name != CONSTANT}
-    cards[options.method] = model.scorecard
-    eta |= {name: card.linear(cells) for name, card in cards.items() if card}
+        # Another order of the same rows can order the codebook's levels differently.
+        coded = CellReader(cohort.codebook, cohort.names, cohort.labels).read(batch)
+        for name, estimate in every_estimate(model, cohort, fits).items():
+            eta[name] = cohort.scorecard(estimate).linear(coded)
+    eta[options.method] = model.scorecard.linear(cells)
     patient = next(iter(id_column(model, batch.columns)), None)
-    return Scored(y, eta, family, patient_groups(batch, patient)), batch, cells
+    scored = Scored(y, eta, family, patient_groups(batch, patient))
+    _warn_of_rows_seen(model, cohort, scored, batch, patient)
+    return scored, batch, cells
+
+
+def _warn_of_rows_seen(
+    model: Model, cohort: GoldCohort | None, scored: Scored, test: Batch, patient: str | None
+) -> None:
+    """A model keeps no row, but on its own rows its predictions add up to their outcomes."""
+    left = scored.y - scored.family.mean(scored.eta[model.options.method])
+    if _outcomes_as_fitted(model, scored.y) and abs(left.mean()) <= 0.003 * left.std():
+        warn(
+            "The test rows look like those that the model was fitted on. If they are, every "
+            "figure here flatters it: test on other patients."
+        )
+    elif cohort and patient and cohort.options.id_column:
+        fitted = set(map(label, cohort.batch.distinct(cohort.options.id_column)[0]))
+        if both := fitted & set(map(label, test.distinct(patient)[0])) - {None}:
+            warn(
+                f"The model was fitted on {counted(len(both), 'patient')} of the test rows too, "
+                "which flatters it. Test on other patients."
+            )
 
 
 def _sparse_correction(
@@ -162,3 +221,16 @@ def _sparse_correction(
     shares = selection_shares(fits, estimate.alpha or 0.0, refits, model.options.seed)
     selected = unknown if shares is None else pl.Series("selected", shares)
     return bias.with_columns(selected), path, estimate.alpha
+
+
+def _plain(value: Any) -> Any:
+    """Lists and dicts, with null for a figure that is not finite."""
+    if isinstance(value, pl.DataFrame):
+        value = value.to_dicts()
+    if isinstance(value, Verdict):
+        value = asdict(value)
+    if isinstance(value, dict):
+        return {name: _plain(item) for name, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,12 +1,14 @@
 """Every method's predictions for rows that neither fitted nor tuned it."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from proxygold._feedback import progress, reported_progress, warn
+from proxygold._families import Family
+from proxygold._feedback import progress, reported_progress
 from proxygold._parallel import parallel_map
-from proxygold._types import Floats
+from proxygold._types import Floats, Ints, Mask
 from proxygold.errors import FitError
 from proxygold.glm._folds import make_folds
 from proxygold.transfer._cohort import GoldCohort
@@ -14,6 +16,7 @@ from proxygold.transfer._corrections import Corrections
 from proxygold.transfer._fit import fixed_alpha
 from proxygold.transfer._methods import METHODS
 from proxygold.transfer._model import Model
+from proxygold.transfer._options import Method
 from proxygold.transfer._task import Estimate, Task
 
 OUTER_FOLDS = 5
@@ -22,14 +25,15 @@ CONSTANT = "constant"  # predicts the training rows' mean: the yardstick
 
 def nested_predictions(model: Model, cohort: GoldCohort) -> dict[str, Floats]:
     """Linear predictors by method. Each outer fold tunes on inner folds of its own rows."""
-    task, seed = cohort.task, model.options.seed
-    folds = make_folds(task.y, task.family, count=OUTER_FOLDS, seed=seed, groups=task.groups)
+    folds = outer_folds(cohort.task, model.options.seed)
 
     def predict(fold: int) -> dict[str, Floats]:
-        whole = _rescaled(task, folds != fold) if model.options.scale == "auto" else task
-        fits = Corrections(whole.take(folds != fold), seed=seed)
-        estimates = every_estimate(model, cohort, fits)
-        return {name: found.linear(whole.take(folds == fold)) for name, found in estimates.items()}
+        whole = _scores_learned_from(cohort, folds != fold)
+        fits = Corrections(whole.take(folds != fold), seed=model.options.seed)
+        held_out = whole.take(folds == fold)
+        return {
+            m: found.linear(held_out) for m, found in every_estimate(model, cohort, fits).items()
+        }
 
     count = int(folds.max()) + 1
     parts: list[dict[str, Floats]] = []
@@ -42,35 +46,46 @@ def nested_predictions(model: Model, cohort: GoldCohort) -> dict[str, Floats]:
     return {name: np.concatenate([part[name] for part in parts])[back] for name in fitted}
 
 
+def outer_folds(task: Task, seed: int) -> Ints:
+    # Dealt as for a continuous outcome, which still spreads the events but needs no least number
+    # of them: a cohort with one event gets its verdict of "too few" rather than an error.
+    return make_folds(task.y, Family("gaussian"), count=OUTER_FOLDS, seed=seed, groups=task.groups)
+
+
 def every_estimate(model: Model, cohort: GoldCohort, fits: Corrections) -> dict[str, Estimate]:
-    """The model's own method keeps its alpha; the others are cross-validated."""
+    """Those that these rows allow. The model's own method keeps its alpha; the others tune theirs."""
     task = fits.task
-    level = constant_level(float(task.y.mean()), len(task.y), task.family.name)
+    level = constant_level(float(task.y.mean()), len(task.y), task.family)
     zeros = np.zeros(task.scores.shape[1]), np.zeros(task.X.shape[1])
-    estimates = {CONSTANT: Estimate(task.family.link(level), *zeros)}
-    for name, method in METHODS.items():
-        if name == "proxy" and cohort.centred_here:
-            continue
-        try:
+    estimates = {CONSTANT: Estimate(level, *zeros)}
+    for name in usable_methods(cohort):
+        with suppress(FitError), reported_progress(lambda *_: None):
             own = name == model.options.method
             alpha = fixed_alpha(fits, model.releases, model.options) if own else None
-            with reported_progress(lambda *_: None):
-                estimates[name] = method(fits, alpha)
-        except FitError:
-            warn(f'The method "{name}" is left out: these rows are too few, or too easily split.')
+            estimates[name] = METHODS[name](fits, alpha)
     return estimates
 
 
-def constant_level(mean: float, rows: int, family: str) -> float:
-    """The mean outcome, kept half a row away from where the link is infinite."""
-    if family == "gaussian":
-        return mean
-    return float(np.clip(mean, 0.5 / rows, 1 - 0.5 / rows if family == "binomial" else np.inf))
+def usable_methods(cohort: GoldCohort) -> list[Method]:
+    """A score with no intercept of its own cannot be used unchanged."""
+    return [name for name in METHODS if name != "proxy" or not cohort.centred_here]
 
 
-def _rescaled(task: Task, training: np.ndarray) -> Task:
-    """scale="auto" is learned from outcomes, so it too must not see the held-out rows."""
-    size = np.abs(task.y)
-    if task.family.name != "gaussian" or not size.any():
-        return task
-    return replace(task, scores=task.scores * size[training].mean() / size.mean())
+def constant_level(mean: float, rows: int, family: Family) -> float:
+    """The mean outcome on the link's scale, kept half a row away from where that is infinite."""
+    if family.name != "gaussian":
+        highest = 1 - 0.5 / rows if family.name == "binomial" else np.inf
+        mean = float(np.clip(mean, 0.5 / rows, highest))
+    return family.link(mean)
+
+
+def _scores_learned_from(cohort: GoldCohort, training: Mask) -> Task:
+    """A score's automatic scale and its missing intercept come from outcomes: not held-out ones."""
+    task = cohort.task
+    scores, y = task.scores, task.y[training]
+    if cohort.options.scale == "auto" and task.family.name == "gaussian" and task.y.any():
+        scores = scores * np.abs(y).mean() / np.abs(task.y).mean()
+    if cohort.centred_here:
+        level = constant_level(float(y.mean()), len(y), task.family)
+        scores = scores - scores[training].mean(axis=0) + level
+    return replace(task, scores=scores)

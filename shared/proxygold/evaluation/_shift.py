@@ -40,7 +40,9 @@ def cohort_table(model: Model, cells: Cells) -> pl.DataFrame:
         if column.kind == "number":
             blank = np.isnan(values[column.name])
             row = _mean_row(column, values[column.name][~blank], there)
-            rows.append(row | {"feature": here} | ({"flag": "units"} if column.name in rescaled else {}))
+            rows.append(
+                row | {"feature": here} | ({"flag": "units"} if column.name in rescaled else {})
+            )
         else:
             blank = codes[column.name] > len(column.levels)
             rows += _level_rows(column, codes[column.name], there, here)
@@ -56,7 +58,9 @@ def _summarised(column: ReleasedColumn | None) -> bool:
     return column is not None and column.summarised
 
 
-def _mean_row(column: NumberColumn, present: Floats, there: ReleasedColumn | None) -> dict[str, Any]:
+def _mean_row(
+    column: NumberColumn, present: Floats, there: ReleasedColumn | None
+) -> dict[str, Any]:
     proxy = column.mean if _summarised(there) else None
     if len(present) < DEFAULT_MIN_COUNT:
         return {"measure": "mean", "proxy": proxy}

@@ -13,6 +13,8 @@ from proxygold.transfer._corrections import JOINT, Corrections
 
 def selection_shares(fits: Corrections, alpha: float, refits: int, seed: int) -> Floats | None:
     """How often each feature is corrected when patients are drawn again with replacement."""
+    if not alpha:  # Without a penalty every feature is corrected every time.
+        return None
     task, rng = fits.task, random_generator(seed)
     patient = np.arange(len(task.y)) if task.groups is None else task.groups
     count = int(patient.max()) + 1
@@ -26,7 +28,7 @@ def selection_shares(fits: Corrections, alpha: float, refits: int, seed: int) ->
             return None
 
     chosen = []
-    for done, found in enumerate(parallel_map(selected, draws)):
+    for done, found in enumerate(parallel_map(selected, draws), 1):
         progress("Refitting on bootstrap samples", done / refits)
         chosen += [] if found is None else [found]
     return np.mean(chosen, axis=0) if chosen else None

@@ -23,67 +23,114 @@ DESCRIPTIONS = {
 }
 
 
+Standing = Literal["supported", "tied", "unsupported", "unknown"]
+
+
 @dataclass(frozen=True)
 class Verdict:
     finding: Literal["supported", "no_signal", "too_few_events"]
     method: str | None  # the one supported
-    proxy_useful: bool | None  # None when the events are too few to tell
+    proxy_useful: bool | None  # None when these rows cannot tell
+    standing: Standing  # of the evaluated model's own method
     headline: str
+    advice: str  # what that means for the evaluated model
     reasons: tuple[str, ...]
 
     def __str__(self) -> str:
-        return " ".join([self.headline, *self.reasons])
+        return " ".join([self.headline, self.advice, *self.reasons])
 
 
-def verdict(scored: Scored) -> Verdict:
-    """The simplest method that is not clearly behind the best one."""
+def verdict(scored: Scored, own: str) -> Verdict:
+    """The simplest method that no other clearly beats, and how the `own` method stands."""
     y, groups = scored.y, scored.groups
     per_patient = y if groups is None else np.bincount(groups, y) / np.bincount(groups)
     if (scarce := informative_units(per_patient, scored.family)) < FEW_EVENTS:
         kind = {"binomial": " with the rarer outcome", "poisson": " with a count above zero"}
         have = counted(scarce, "patient") + kind.get(scored.family.name, "")
-        reason = f"With {have}, any ranking of models is mostly chance; {FEW_EVENTS} is the least."
-        return Verdict("too_few_events", None, None, "Too few events to tell.", (reason,))
+        reason = (
+            f"With {have}, a ranking of models is mostly chance. It takes {FEW_EVENTS} or more."
+        )
+        advice = "Treat this model as unproven, and evaluate again with more patients."
+        headline = "Too few events to tell."
+        return Verdict("too_few_events", None, None, "unknown", headline, advice, (reason,))
 
-    useful, best = _proxy_is_useful(scored), scored.best
-    reasons = [] if useful else ["The proxy's score is of no evident use at this site."]
-    if scored.gain(best, CONSTANT).low <= 0:
-        reasons.append("No model clearly beats giving every patient the average outcome.")
-        return Verdict("no_signal", None, useful, "Use none of these models yet.", tuple(reasons))
+    useful, doubts = _use_of_proxy(scored)
+    if not any(scored.beats(method, CONSTANT) for method in scored.eta):
+        reason = "No model clearly beats giving every patient the average outcome."
+        headline, advice = "Use none of these models yet.", "Do not rely on this model."
+        return Verdict(
+            "no_signal", None, useful, "unsupported", headline, advice, (reason, *doubts)
+        )
 
     order = [method for method in DESCRIPTIONS if method in scored.eta]
-    if not useful:
+    if useful is False:
         order.sort(key=lambda method: (method != "gold", method in ("proxy", "recalibrated")))
-    choice = next(m for m in order if m == best or scored.gain(best, m).low <= 0)
-    reasons += _reasons(scored, choice, best)
+    # A few wild predictions widen a method's intervals until nothing clearly beats it.
+    sound = [m for m in order if not scored.beaten(m) and scored.gain(m, CONSTANT).mean > 0]
+    choice = sound[0]
+    standing, advice = _standing(scored, own, sound)
     headline = f"The evidence supports {DESCRIPTIONS[choice]}."
-    return Verdict("supported", choice, useful, headline, tuple(reasons))
+    reasons = (*doubts, *_reasons(scored, choice))
+    return Verdict("supported", choice, useful, standing, headline, advice, reasons)
 
 
-def _proxy_is_useful(scored: Scored) -> bool:
+def _use_of_proxy(scored: Scored) -> tuple[bool | None, list[str]]:
     """Whether the score ranks patients the right way round, by more than chance."""
-    if "proxy" not in scored.eta:
-        return "recalibrated" in scored.eta and scored.gain("recalibrated", CONSTANT).low > 0
-    centred = scored.eta["proxy"] - scored.eta["proxy"].mean()
-    return interval(centred * (scored.y - scored.y.mean()), scored.groups).low > 0
+    if not scored.eta.keys() & {"proxy", "recalibrated"}:
+        return None, []
+    # This alone speaks for a score with no intercept, or for one good release among bad ones.
+    useful = "recalibrated" in scored.eta and scored.beats("recalibrated", CONSTANT)
+    if "proxy" in scored.eta:
+        centred = scored.eta["proxy"] - scored.eta["proxy"].mean()
+        agreement = interval(centred * (scored.y - scored.y.mean()), scored.groups)
+        if agreement.high < 0:
+            return False, [
+                "The proxy's score ranks this site's patients the wrong way round. Check that "
+                "both sites code the outcome alike."
+            ]
+        useful = useful or agreement.low > 0
+    return useful, [] if useful else ["The proxy's score is of no evident use at this site."]
 
 
-def _reasons(scored: Scored, choice: str, best: str) -> list[str]:
+def _standing(scored: Scored, own: str, sound: list[str]) -> tuple[Standing, str]:
+    refit = f"fit again with --method {sound[0]}"
+    if own == sound[0]:
+        return "supported", f"This model uses that method ({own})."
+    if own in sound:
+        return "tied", (
+            f"This model uses another method ({own}), which is neither clearly better nor clearly "
+            f"worse. Keep it, or {refit}."
+        )
+    if own in scored.eta:
+        return "unsupported", f"This model uses another method ({own}), which does worse: {refit}."
+    return "unknown", f"This model's method ({own}) could not be fitted on every fold: {refit}."
+
+
+def _reasons(scored: Scored, choice: str) -> list[str]:
     total = scored.deviance(CONSTANT).mean()
 
     def explained(method: str) -> str:
-        return f"{scored.gain(method, CONSTANT).mean / total:.0%}"
+        return f"{scored.gain(method, CONSTANT).mean / total:.1%}"
 
     reasons = [
-        f"On patients it had not seen, it explains {explained(choice)} of the variation in outcome."
+        f"On patients it had not seen, the supported model explains {explained(choice)} of the "
+        "variation in outcome."
     ]
     if choice != "proxy" and "proxy" in scored.eta:
         worse = scored.gain("proxy", CONSTANT).mean < 0
-        did = "does worse than the average outcome" if worse else f"explains {explained('proxy')}"
+        did = "does worse than guessing the average" if worse else f"explains {explained('proxy')}"
         reasons.append(f"The proxy site's model, unchanged, {did}.")
-    if choice != best:
+    if explained(choice) != explained(best := scored.best):
         reasons.append(
-            f'The method "{best}" scored {explained(best)}, but its lead could be chance, so the '
+            f'The method "{best}" explains {explained(best)}, but its lead could be chance, so the '
             "simpler model is preferred."
+        )
+    predicted = scored.family.mean(scored.eta[choice])
+    if (error := interval(predicted - scored.y, scored.groups)).low > 0 or error.high < 0:
+        style = ".1%" if scored.family.name == "binomial" else ".4g"
+        reasons.append(
+            f"The supported model predicts too {'high' if error.mean > 0 else 'low'}: "
+            f"{predicted.mean():{style}} on average, where {scored.y.mean():{style}} was observed. "
+            "Consider recalibrating it on recent patients."
         )
     return reasons

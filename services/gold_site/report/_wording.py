@@ -1,0 +1,85 @@
+"""The report's names for things, and how it writes figures."""
+
+import math
+from dataclasses import dataclass
+
+METHODS = {
+    "constant": "Average outcome",
+    "proxy": "Proxy unchanged",
+    "recalibrated": "Recalibrated",
+    "joint": "Joint",
+    "gold": "Gold alone",
+    "average": "Average of both",
+    "blend": "Blend",
+}
+MEANINGS = {
+    "constant": "the same prediction for everybody, as a yardstick",
+    "proxy": "the proxy site's model as it came",
+    "recalibrated": "that model with a new intercept and slope",
+    "joint": "that model with a few of its effects corrected",
+    "gold": "a model of this site's patients only",
+    "average": "a weighted average of gold alone and proxy unchanged",
+    "blend": "a weighted average of many corrections",
+}
+FLAGS = {"units": "Check the units", "blanks": "Blanks differ", "shift": "Patients differ"}
+MISSING = "\N{EN DASH}"
+
+
+@dataclass(frozen=True)
+class Terms:
+    """What a family's figures are called."""
+
+    outcome: str
+    effect: str
+    link: str
+    measures: dict[str, str]  # the comparison's column -> its heading
+
+
+_ERRORS = {"rmse": "RMSE", "mae": "MAE"}
+_CALIBRATION = {
+    "calibration_in_the_large": "Calibration in the large",
+    "calibration_slope": "Calibration slope",
+}
+_RATIO = {"observed_over_expected": "Observed / expected"}
+FAMILIES = {
+    "binomial": Terms(
+        "risk",
+        "Odds ratio",
+        "1 / (1 + exp(\N{MINUS SIGN}score))",
+        {"auc": "AUC", "brier": "Brier score", **_CALIBRATION, **_RATIO},
+    ),
+    "poisson": Terms("count", "Rate ratio", "exp(score)", _ERRORS | _CALIBRATION | _RATIO),
+    "gaussian": Terms(
+        "value", "Change in outcome", "score", {**_ERRORS, "r2": "R²", **_CALIBRATION}
+    ),
+}
+
+
+def figure(value: float | None, digits: int = 3) -> str:
+    """To so many significant digits, in powers of ten only when it is huge or tiny."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    if not value:
+        return "0"
+    if not 1e-5 <= abs(value) < 1e9:
+        return _signed(f"{value:.{digits - 1}e}")
+    return fixed(value, max(0, digits - 1 - math.floor(math.log10(abs(value)))))
+
+
+def fixed(value: float | None, decimals: int = 2) -> str:
+    if value is None or not abs(value) < 1e9:
+        return figure(value)
+    return _signed(f"{value:z,.{decimals}f}")
+
+
+def percent(value: float | None, decimals: int = 1) -> str:
+    return MISSING if value is None else fixed(100 * value, decimals) + "%"
+
+
+def summary(value: float | None, measure: str | None) -> str:
+    """A feature's prevalence or its mean."""
+    return percent(value) if measure == "share" else figure(value)
+
+
+def _signed(text: str) -> str:
+    return text.replace("-", "\N{MINUS SIGN}")
