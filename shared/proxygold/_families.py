@@ -40,11 +40,13 @@ class Family:
     def deviance(self, y: Floats, eta: Floats) -> Floats:
         """Each row's deviance: twice its negative log-likelihood above a perfect prediction's."""
         if self.name == "binomial":
-            return 2 * (np.maximum(eta, 0) + np.log1p(np.exp(-np.abs(eta))) - y * eta)
-        if self.name == "poisson":
+            half: Floats = np.maximum(eta, 0) + np.log1p(np.exp(-np.abs(eta))) - y * eta
+        elif self.name == "poisson":
             capped = np.minimum(eta, LARGEST_LOG_RATE)
-            return 2 * (y * (np.log(np.where(y > 0, y, 1.0)) - capped - 1) + np.exp(capped))
-        return (y - eta) ** 2
+            half = y * (np.log(np.where(y > 0, y, 1.0)) - capped - 1) + np.exp(capped)
+        else:
+            return (y - eta) ** 2
+        return 2 * half
 
     def dispersion(self, mean_deviance: float) -> float:
         """Noise per row. Real counts vary more than a Poisson's, so theirs is estimated too."""

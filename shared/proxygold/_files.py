@@ -18,7 +18,7 @@ def write_whole(path: str | os.PathLike[str], content: bytes, *, private: bool =
         partial = target.with_name(f".{secrets.token_hex(8)}.partial")
         try:
             flags = os.O_WRONLY | os.O_CREAT | os.O_EXCL
-            with open(os.open(partial, flags, 0o600 if private else 0o666), "wb") as file:
+            with os.fdopen(os.open(partial, flags, 0o600 if private else 0o666), "wb") as file:
                 file.write(content)
                 file.flush()
                 os.fsync(file.fileno())

@@ -40,7 +40,7 @@ def _allowed_cores() -> int:
 def parallel_map(
     work: Callable[[_Item], _Result], items: Iterable[_Item], *, most: int | None = None
 ) -> Iterator[_Result]:
-    """Like `map`, in order, drawing only a few items ahead. Nested calls run in their own thread."""
+    """Like `map`, in order, drawing only a few items ahead. Nested calls add no threads."""
     threads = 1 if _in_worker.get() else min(thread_count(), most or thread_count())
     with one_blas_thread():
         if threads == 1:

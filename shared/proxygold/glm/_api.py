@@ -109,7 +109,7 @@ def default_alphas(
 
 
 def checked_matrix(X: ArrayLike, name: str = "X") -> Floats:
-    matrix = np.asarray(X, np.float64)
+    matrix = _floats(X, name)
     if matrix.ndim != 2 or len(matrix) == 0:
         raise InputError(f"{name} must be a matrix with at least one row.")
     if not np.isfinite(matrix).all():
@@ -119,7 +119,7 @@ def checked_matrix(X: ArrayLike, name: str = "X") -> Floats:
 
 def checked_vector(values: ArrayLike, name: str, size: int, *, signed: bool = True) -> Floats:
     """A float vector of `size`; a single number stands for all."""
-    vector = np.array(values, np.float64)
+    vector = _floats(values, name).copy()
     if vector.ndim == 0:
         vector = np.full(size, vector)
     if vector.shape != (size,):
@@ -129,6 +129,13 @@ def checked_vector(values: ArrayLike, name: str, size: int, *, signed: bool = Tr
     if not signed and (vector < 0).any():
         raise InputError(f"{name} cannot be negative.")
     return vector
+
+
+def _floats(values: ArrayLike, name: str) -> Floats:
+    try:
+        return np.asarray(values, np.float64)
+    except ValueError:
+        raise InputError(f"{name} must hold numbers, in rows of one length.") from None
 
 
 def _problem(

@@ -143,6 +143,9 @@ class Solver:
 
     def _solve_smooth(self, free: Mask) -> None:
         data, start = self._data, self._state.coef
+        free = free & data.columns.any(axis=1)  # A constant column keeps an exact zero.
+        if not free.any():
+            return
         columns = data.columns[free]
         # Gaussian coefficients are in the outcome's units; the others are on the link's scale.
         unit = self._unit if data.family == _kernels.GAUSSIAN else 1.0

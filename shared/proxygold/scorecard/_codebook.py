@@ -92,7 +92,9 @@ class CategoryColumn(Record):
             raw[-2] = raw[0]
         if self.blank_share is None:
             raw[-1] = center
-        return (raw - center) / [feature.scale for feature in self.features]
+        raw -= center
+        raw /= [feature.scale for feature in self.features]
+        return raw
 
 
 Column = Annotated[NumberColumn | CategoryColumn, Field(discriminator="kind")]

@@ -1,15 +1,16 @@
 """A scorecard as PMML 4.4: a regression over one derived contribution for each column."""
 
+import re
 from collections.abc import Mapping
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
 from proxygold import __version__
 from proxygold.errors import InputError
 from proxygold.scorecard._scorecard import CategoryTerm, NumberTerm, Scorecard
-from proxygold.scorecard._sql import spellings
-from proxygold.tables._cells import BLANKS
+from proxygold.scorecard._spellings import level_spellings
 
 _LINKS = {"gaussian": "none", "binomial": "logit", "poisson": "exp"}
+_NOT_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
 
 def to_pmml(
@@ -36,19 +37,23 @@ def to_pmml(
         kind = number if term.kind == "number" else {"optype": "categorical", "dataType": "string"}
         SubElement(fields, "DataField", kind, name=name)
         SubElement(schema, "MiningField", name=name, invalidValueTreatment="asIs")
-        part = SubElement(derived, "DerivedField", number, name=f"contribution({name})")
-        if term.kind == "number":
-            part.append(_number(term, name))
-        else:
-            part.append(_category(term, name, mapping, derived))
-            derived.remove(part)
-            derived.append(part)  # after the tidied label that it refers to
+        part = (
+            _number(term, name)
+            if term.kind == "number"
+            else _category(term, name, mapping, derived)
+        )
+        SubElement(derived, "DerivedField", number, name=f"contribution({name})").append(part)
         SubElement(table, "NumericPredictor", name=f"contribution({name})", coefficient="1")
     SubElement(fields, "DataField", number, name="(outcome)")
     SubElement(schema, "MiningField", name="(outcome)", usageType="target")
     SubElement(output, "OutputField", number, name="prediction", feature="predictedValue")
     indent(root)
-    return '<?xml version="1.0" encoding="UTF-8"?>\n' + tostring(root, "unicode") + "\n"
+    document = tostring(root, "unicode")
+    if _NOT_XML.search(document):
+        raise InputError(
+            "A column name or a label has a control character, which PMML cannot hold. Export SQL."
+        )
+    return f'<?xml version="1.0" encoding="UTF-8"?>\n{document}\n'
 
 
 def _number(term: NumberTerm, name: str) -> Element:
@@ -75,7 +80,7 @@ def _category(
     SubElement(lookup, "FieldColumnPair", field=f"label({name})", column="label")
     rows = SubElement(lookup, "InlineTable")
     entries: dict[str, float] = {}
-    for written, value in [(sorted(BLANKS), term.blank), *spellings(term, mapping)]:
+    for written, value in level_spellings(term, mapping):
         for label in written:
             entries.setdefault(label.lower(), value)
     for label, value in entries.items():

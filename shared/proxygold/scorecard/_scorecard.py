@@ -11,6 +11,8 @@ from pydantic import Field
 from proxygold._documents import Record
 from proxygold._families import FamilyName
 from proxygold._types import Codes, Floats
+from proxygold.scorecard._labels import LabelMatcher
+from proxygold.tables._cells import tidy
 
 
 @dataclass(frozen=True)
@@ -56,11 +58,11 @@ class CategoryTerm(Record):
 
     def mapped(self, mapping: Mapping[str, str]) -> dict[str, float]:
         """The contribution of each of a site's own labels, given the level that it maps to."""
-        by_key = {level.casefold(): value for level, value in self.levels.items()}
-        return {
-            mine: by_key.get(theirs.casefold(), self.other) if theirs else self.blank
-            for mine, theirs in mapping.items()
-        }
+        matcher, by_code = (
+            LabelMatcher(self.name, self.levels, self.numbered, mapping),
+            self.by_code,
+        )
+        return {tidy(mine): by_code[matcher.code(mine)] for mine in mapping}
 
 
 Term = Annotated[NumberTerm | CategoryTerm, Field(discriminator="kind")]
@@ -88,7 +90,7 @@ class Scorecard(Record):
 
     def contributions(self, cells: Cells) -> dict[str, Floats]:
         """Each column's part of the linear predictor, in the order of `terms`."""
-        names = [term.name for term in (*self.numbers, *self.categories)]
+        names = [term.name for term in self.numbers] + [term.name for term in self.categories]
         parts = dict(zip(names, np.vstack(self._parts(cells)), strict=True))
         return {term.name: parts[term.name] for term in self.terms}
 

@@ -1,12 +1,16 @@
-"""A scorecard as one SQL SELECT, in the dialect that SQLite, DuckDB and PostgreSQL share."""
+"""A scorecard as one SQL SELECT, in standard SQL that SQLite and DuckDB both run."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterable, Mapping
 
 from proxygold._families import LARGEST_LOG_RATE
+from proxygold.errors import InputError
 from proxygold.scorecard._scorecard import CategoryTerm, NumberTerm, Scorecard
-from proxygold.tables._cells import BLANK_NUMBERS, BLANKS, whole_number_label
+from proxygold.scorecard._spellings import level_spellings, with_decimals
+from proxygold.tables import _cells
 
 _TERMS_PER_GROUP = 50  # SQLite refuses an expression more than 1,000 deep.
+_SUM = "linear_predictor"
 
 
 def to_sql(
@@ -18,88 +22,91 @@ def to_sql(
     id_column: str | None,
 ) -> str:
     """`names` and `labels` give each term's column name and label mapping at this site."""
-    lines = [
-        (_number if term.kind == "number" else _category)(
-            term,  # type: ignore[arg-type]
-            f"CAST(p.{_identifier(names[term.name])} AS VARCHAR)",
-            f"p.{_identifier(names[term.name])}",
-            labels.get(term.name, {}),
-        )
-        for term in card.terms
-    ]
+    lines = []
+    for term in card.terms:
+        column, mapping = f"p.{_identifier(names[term.name])}", labels.get(term.name, {})
+        if term.kind == "number":
+            lines.append(_number(term, column, mapping))
+        else:
+            lines.append(_category(term, column, mapping))
     groups = [lines[k : k + _TERMS_PER_GROUP] for k in range(0, len(lines), _TERMS_PER_GROUP)]
-    score = "\n    + ".join(
+    total = "\n    + ".join(
         [_float(card.intercept), *("(" + "\n    + ".join(group) + ")" for group in groups)]
     )
     cap = _float(LARGEST_LOG_RATE)
     prediction = {
-        "gaussian": "score",
-        "binomial": f"1 / (1 + EXP(CASE WHEN score < -{cap} THEN {cap} ELSE -score END))",
-        "poisson": f"EXP(CASE WHEN score > {cap} THEN {cap} ELSE score END)",
+        "gaussian": _SUM,
+        "binomial": f"1 / (1 + EXP(CASE WHEN {_SUM} < -{cap} THEN {cap} ELSE -{_SUM} END))",
+        "poisson": f"EXP(CASE WHEN {_SUM} > {cap} THEN {cap} ELSE {_SUM} END)",
     }[card.family]
     outer = f"{_identifier(id_column)}, " if id_column else ""
     inner = f"p.{outer}" if id_column else ""
     source = ".".join(_identifier(part) for part in table.split("."))
     return (
-        f"SELECT {outer}{prediction} AS prediction\nFROM (\n  SELECT {inner}{score} AS score\n"
+        f"SELECT {outer}{prediction} AS prediction\nFROM (\n  SELECT {inner}{total} AS {_SUM}\n"
         f"  FROM {source} AS p\n) AS scored;\n"
     )
 
 
-def _number(term: NumberTerm, text: str, column: str, mapping: Mapping[str, str]) -> str:
-    """Text is tested first, since SQLite would quietly read `NA` or an empty cell as zero."""
+def _number(term: NumberTerm, column: str, mapping: Mapping[str, str]) -> str:
+    """Text is tested first, since SQLite would quietly read `NA` or `pending` as zero."""
 
     def contribution(value: str) -> str:
-        return f"{_float(term.slope)} * (CAST({value} AS DOUBLE PRECISION) - {_float(term.center)})"
+        return f"{_float(term.slope)} * ({value} - {_float(term.center)})"
 
-    tidy = f"LOWER(TRIM({text}))"
-    words = {"true": "1", "false": "0"} | dict(mapping)
-    cases = "".join(
-        f" WHEN {tidy} = {_text(mine.lower())} THEN "
-        + (contribution(_text(theirs)) if theirs else _float(term.blank))
-        for mine, theirs in words.items()
-    )
-    blank = f"{column} IS NULL OR {tidy} IN ({_texts(BLANK_NUMBERS)})"
-    return f"CASE WHEN {blank} THEN {_float(term.blank)}{cases} ELSE {contribution(column)} END"
-
-
-def _category(term: CategoryTerm, text: str, column: str, mapping: Mapping[str, str]) -> str:
-    tidy = f"LOWER(TRIM({text}))"
-    cases = [f"WHEN {column} IS NULL OR {tidy} IN ({_texts(BLANKS)}) THEN {_float(term.blank)}"]
-    for written, value in spellings(term, mapping):
-        # SQLite lowers only ASCII letters, so the others are listed in both cases.
-        forms = {form for label in written for form in (label.lower(), *_ascii_lowered(label))}
-        cases.append(f"WHEN {tidy} IN ({_texts(forms)}) THEN {_float(value)}")
-    return "CASE " + "\n        ".join([*cases, f"ELSE {_float(term.other)} END"])
+    text, cases = _tidied(column), [(f"{column} IS NULL", _float(term.blank))]
+    for mine, theirs in [*mapping.items(), ("true", "1"), ("false", "0")]:
+        if label := _cells.label(mine):
+            result = _mapped_number(theirs)
+            then = _float(term.blank) if math.isnan(result) else contribution(_float(result))
+            cases.append((_is_any(text, with_decimals(label)), then))
+    cases.append((_is_any(text, _cells.BLANK_NUMBERS), _float(term.blank)))
+    unsigned = f"REPLACE(LTRIM({text}, '-'), 'e-', '')"
+    cases.append((f"LTRIM({unsigned}, '0123456789.e+') <> ''", "NULL"))
+    return _case(cases, contribution(f"CAST({column} AS DOUBLE PRECISION)"))
 
 
-def spellings(term: CategoryTerm, mapping: Mapping[str, str]) -> list[tuple[list[str], float]]:
-    """The ways a database may hold each level, with its contribution. Mapped labels come first."""
-    entries = [(mine, value, True) for mine, value in term.mapped(mapping).items()]
-    entries += [(level, value, term.numbered) for level, value in term.levels.items()]
-    found = []
-    for label, value, numbered in entries:
-        whole = whole_number_label(label) if numbered else None
-        truth = {"1": ["true"], "0": ["false"]}.get(whole or "", [])
-        found.append(([whole, f"{whole}.0", f"{whole}.00", *truth] if whole else [label], value))
-    return found
+def _mapped_number(text: str) -> float:
+    try:
+        return _cells.number(text)
+    except _cells.NotANumberError:
+        raise InputError(
+            "A label in a number column is mapped to something that is not a number. Fit again "
+            'with --map "COLUMN:LABEL=NUMBER".'
+        ) from None
 
 
-def _ascii_lowered(label: str) -> list[str]:
-    forms = (label, label.upper(), label.title())
-    return ["".join(c.lower() if c.isascii() else c for c in form) for form in forms]
+def _category(term: CategoryTerm, column: str, mapping: Mapping[str, str]) -> str:
+    cases = [(f"{column} IS NULL", _float(term.blank))]
+    cases += [
+        (_is_any(_tidied(column), written), _float(value))
+        for written, value in level_spellings(term, mapping)
+    ]
+    return _case(cases, _float(term.other))
+
+
+def _case(cases: list[tuple[str, str]], otherwise: str) -> str:
+    whens = "".join(f"WHEN {test} THEN {result}\n        " for test, result in cases)
+    return f"CASE {whens}ELSE {otherwise} END"
+
+
+def _tidied(column: str) -> str:
+    return f"LOWER(TRIM(REPLACE(CAST({column} AS VARCHAR), '  ', ' ')))"
+
+
+def _is_any(text: str, labels: Iterable[str]) -> str:
+    """SQLite lowers only ASCII letters, so a label with others is listed in its usual cases."""
+    forms = set()
+    for label in labels:
+        forms.add(label.lower())
+        for form in (label, label.upper(), label.title(), label.capitalize()):
+            forms.add("".join(c.lower() if c.isascii() else c for c in form))
+    quoted = ("'" + form.replace("'", "''") + "'" for form in sorted(forms))
+    return f"{text} IN ({', '.join(quoted)})"
 
 
 def _identifier(name: str) -> str:
     return '"' + name.replace('"', '""') + '"'
-
-
-def _text(value: str) -> str:
-    return "'" + value.replace("'", "''") + "'"
-
-
-def _texts(values: set[str] | frozenset[str]) -> str:
-    return ", ".join(_text(value) for value in sorted(values))
 
 
 def _float(value: float) -> str:

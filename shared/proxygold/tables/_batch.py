@@ -22,12 +22,21 @@ class Origin:
     first_row: int = 0  # the rows before these
     lines: Ints | None = None  # each row's line in a text file
     kept: Ints | None = None  # each row's place among those read, once some were left out
-    decimals: Mapping[str, DecimalMark | None] = field(default_factory=dict)  # by column; else "."
+    decimals: Mapping[str, DecimalMark | None] = field(default_factory=dict)  # of text, by column
 
     def row(self, index: int) -> str:
         index = index if self.kept is None else int(self.kept[index])
         line = "" if self.lines is None else f" (line {self.lines[index]})"
         return f"row {self.first_row + index + 1}{line}"
+
+    def number(self, column: str, cell: object) -> float:
+        """The cell's value: NaN if it is blank, and infinity if it is no number."""
+        # JSON, Parquet and frames write numbers with a point, so only a comma raises a doubt.
+        usual: DecimalMark | None = None if isinstance(cell, str) and "," in cell else "."
+        try:
+            return _cells.number(cell, self.decimals.get(column, usual))
+        except _cells.NotANumberError:
+            return np.inf
 
     def not_numbers(self, column: str, rows: Sequence[int], cell: object, fix: str) -> InputError:
         place = f'{self.name}, {self.row(rows[0])}: column "{column}"'
@@ -39,6 +48,8 @@ class Origin:
                 'Pass --decimal "." or --decimal ",", or correct the cell.',
                 shown,
             )
+        if self.lines is not None and self.row(rows[0]).startswith("row 1 ") and len(rows) == 1:
+            fix += ". If this row is part of the header, keep one row of names (see --header-row)"
         more = f", and {counted(len(rows) - 1, 'more such cell')}" if len(rows) > 1 else ""
         return InputError(
             f"{place} needs numbers, but has a cell that is not one{more}. "
@@ -86,7 +97,7 @@ class Batch:
         odd = ~np.isfinite(plain) & series.is_not_null().to_numpy()
         if odd.any():
             cells, codes = _distinct(series.filter(odd))
-            plain[odd] = np.array([_number_or_infinity(cell, decimal) for cell in cells])[codes]
+            plain[odd] = np.array([self.origin.number(column, cell) for cell in cells])[codes]
         return plain, np.isinf(plain)
 
     def distinct(self, column: str) -> tuple[list[Any], Codes]:
@@ -125,7 +136,7 @@ class Rows:
         return len(self.rows)
 
     def numbers(self, column: str, fix: str = "") -> list[float]:
-        values = [_number_or_infinity(row.get(column), ".") for row in self.rows]
+        values = [self.origin.number(column, row.get(column)) for row in self.rows]
         if np.inf in values:
             bad = [k for k, value in enumerate(values) if value == np.inf]
             raise self.origin.not_numbers(column, bad, self.rows[bad[0]][column], fix)
@@ -137,13 +148,6 @@ class Rows:
 
     def replaced(self, column: str, change: Callable[[Any], Any]) -> "Rows":
         return Rows([{column: change(row.get(column))} for row in self.rows], [column], self.origin)
-
-
-def _number_or_infinity(cell: object, decimal: DecimalMark | None) -> float:
-    try:
-        return _cells.number(cell, decimal)
-    except _cells.NotANumberError:
-        return np.inf
 
 
 def _distinct(series: pl.Series) -> tuple[list[Any], Codes]:

@@ -9,8 +9,8 @@ DecimalMark = Literal[".", ","]
 
 # "None" is missing here on purpose: it is a real result of many lab tests.
 BLANKS = frozenset(
-    ["", "?", ".", "-", "--", "\u2013", "\u2014", "na", "n/a", "n.a.", "nan", "null", "\\n"]
-    + ["<na>", "(null)", "<null>", "[null]", "#n/a", "#na", "#null!", "nat"]
+    {"", "?", ".", "-", "--", "\u2013", "\u2014", "na", "n/a", "n.a.", "nan", "null", "\\n"}
+    | {"<na>", "(null)", "<null>", "[null]", "#n/a", "#na", "#null!", "nat"}
 )
 # Where a number or an outcome is expected, these cannot mean anything else either.
 BLANK_NUMBERS = BLANKS | {"none", "missing"}
@@ -18,6 +18,8 @@ BLANK_NUMBERS = BLANKS | {"none", "missing"}
 YES = frozenset(["1", "yes", "y", "true", "t"])
 NO = frozenset(["0", "no", "n", "false", "f"])
 
+# The minus sign, and the full-width digits and marks of East Asian keyboards.
+_AS_ASCII = {0x2212: "-"} | {0xFEE0 + ord(mark): mark for mark in "0123456789+-.,"}
 _GAP = r"[ '\u2019]"
 _NUMBERS = {
     mark: re.compile(
@@ -86,7 +88,7 @@ def number(cell: object, decimal: DecimalMark | None = ".") -> float:
 
 def readings(text: str) -> dict[DecimalMark, float]:
     """The text's value under each decimal mark that makes it a number."""
-    text = tidy(text).replace("\u2212", "-")
+    text = tidy(text).translate(_AS_ASCII)
     marks: tuple[DecimalMark, ...] = (".", ",")
     return {
         mark: float(_NOT_DIGITS[mark].sub("", text).replace(",", "."))

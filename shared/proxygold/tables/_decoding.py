@@ -51,9 +51,7 @@ def _unpacked(path: Path, name: str, options: ReadOptions, block_bytes: int) -> 
         try:
             while block := file.read(block_bytes):
                 total += len(block)
-                options.limits.check(
-                    "max_unpacked_bytes", total, f"{name} unpacks to more than {{}} bytes"
-                )
+                options.limits.check_unpacked(name, total, raw.tell())
                 yield block
         except (EOFError, gzip.BadGzipFile, zlib.error):
             raise InputError(f"{name} is a damaged or cut-off gzip file. Copy it again.") from None
@@ -106,7 +104,12 @@ def _detect(block: bytes, name: str) -> str:
 
 def _guess_code_page(block: bytes, name: str) -> str:
     """No file says which code page it is in, so the guess is announced."""
-    sample = b"\n".join([line for line in block[: 2**20].splitlines() if not line.isascii()][:500])
+    start = max(block.decode("ascii", "replace").find("\ufffd") - 200, 0)
+    lines = block[start : start + 2**20].splitlines()
+    sample = b"\n".join([line for line in lines if not line.isascii()][:500])
+    as_utf8 = re.findall(r"[^\x00-\x7f]", sample.decode(errors="replace"))
+    if as_utf8.count("\ufffd") < len(as_utf8) / 3:
+        return "utf-8"  # with a few stray bytes, which are then reported
     text = sample.decode("cp1252", "replace")
     accents = {letter.lower() for letter in text if not letter.isascii()}
     encoding = "cp1252"

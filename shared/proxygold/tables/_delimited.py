@@ -186,7 +186,9 @@ def _find_delimiter(sample: bytes) -> str:
 
     best = max(",;\t|", key=merit)
     first_line = text.lstrip().partition("\n")[0]
-    if not merit(best)[0] and not merit(best)[1] or best not in first_line and not merit(best)[0]:
+    if (not merit(best)[0] and not merit(best)[1]) or (
+        best not in first_line and not merit(best)[0]
+    ):
         # One column. Its commas, if any, belong to its numbers.
         return best if _cells.readings(first_line.partition(best)[0]) else "\x1f"
     return best

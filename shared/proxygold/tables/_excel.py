@@ -1,75 +1,106 @@
-"""One sheet of an Excel or OpenDocument workbook."""
+"""One sheet of an Excel workbook."""
 
 import zipfile
+import zlib
 from pathlib import Path
 
 import fastexcel
 import numpy as np
 import polars as pl
 
-from proxygold._feedback import quoted
+from proxygold._feedback import quoted, warn
 from proxygold.errors import InputError
+from proxygold.tables import _cells
 from proxygold.tables._batch import Batch, Origin
 from proxygold.tables._decimals import decimal_marks
 from proxygold.tables._layout import Record, body_rows, find_layout, without_footer
 from proxygold.tables._options import ReadOptions
+from proxygold.tables._workbook_check import check_workbook
+
+# zipfile raises the built-in ones for a password, an unknown compression or a damaged index.
+_UNREADABLE = (
+    *(fastexcel.FastExcelError, zipfile.BadZipFile, zlib.error),
+    *(EOFError, OSError, RuntimeError, UnicodeError),
+)
 
 
 def read_sheet(path: Path, name: str, options: ReadOptions) -> Batch:
     try:
-        cells, numbers = _read_cells(path, name, options)
-    except (fastexcel.FastExcelError, zipfile.BadZipFile):
+        check_workbook(path, name, options.limits)
+        cells, is_number = _read_cells(path, name, options)
+    except _UNREADABLE:
         raise InputError(
-            f"{name} is not a workbook that can be opened. If it has a password or is a zip "
-            "archive, save the table itself as .xlsx or CSV."
+            f"{name} is not a workbook that can be opened. If it has a password, is damaged or is "
+            "another kind of zip archive, save the table itself as .xlsx or CSV."
         ) from None
-    # The library's text for a number is rounded, so numbers are written out here in full.
-    exact = [
-        number.cast(pl.String).str.strip_suffix(".0").zip_with(_is_rounded(text, number), text)
-        for text, number in zip(cells, numbers, strict=True)
-    ]
-    grid = pl.DataFrame(exact).fill_null("").rows()
-    records = [Record(line, list(row)) for line, row in enumerate(grid, 1)]
+    records = [Record(line, list(row)) for line, row in enumerate(cells.rows(), 1)]
     layout = find_layout(records[:1000], name, options)
     body = without_footer(records[layout.header_index + 1 :], layout, name)
-    rows = body_rows(body, layout, name)
-    columns = {n: [row.cells[k] for row in rows] for k, n in enumerate(layout.names) if n}
-    typed = {n: [cell for cell in column if "," in cell] for n, column in columns.items()}
-    marks = decimal_marks({n: cells for n, cells in typed.items() if cells}, comma_separated=False)
-    return Batch(
-        pl.DataFrame(columns, dict.fromkeys(columns, pl.String)),
-        Origin(
-            name,
-            lines=np.array([row.line for row in rows], np.int64),
-            decimals=dict.fromkeys(marks, options.decimal) if options.decimal else marks,
-        ),
+    lines = np.array([row.line for row in body_rows(body, layout, name)], np.int64)
+    cells, is_number = cells[lines - 1], is_number[lines - 1]
+    places = {column: k for k, column in enumerate(layout.names) if column}
+
+    # Only numbers that were typed as text have a decimal mark to work out.
+    typed = {n: cells[:, k].filter(~is_number[:, k]).to_list() for n, k in places.items()}
+    found = options.stated_decimals(places) or decimal_marks(typed, comma_separated=False)
+    marks = {
+        column: mark
+        for column, mark in found.items()
+        if mark and any(_has_mark(cell) for cell in set(typed[column]))
+    }
+    frame = pl.DataFrame(
+        cells[:, k]
+        .str.replace(".", marks.get(column) or ".", literal=True)
+        .zip_with(is_number[:, k], cells[:, k])
+        .alias(column)
+        for column, k in places.items()
     )
+    return Batch(frame, Origin(name, lines=lines, decimals=marks))
 
 
-def _is_rounded(text: pl.Series, number: pl.Series) -> pl.Series:
-    near = (text.cast(pl.Float64, strict=False) - number).abs()
-    return ((near > 0) & (near < 1e-6)).fill_null(False)
+def _has_mark(cell: str) -> bool:
+    return ("," in cell or "." in cell) and bool(_cells.readings(cell))
 
 
 def _read_cells(path: Path, name: str, options: ReadOptions) -> tuple[pl.DataFrame, pl.DataFrame]:
-    size = path.stat().st_size
-    if zipfile.is_zipfile(path):
-        with zipfile.ZipFile(path) as archive:
-            size = sum(member.file_size for member in archive.infolist())
-    for limit in ("max_unpacked_bytes", "max_whole_file_bytes"):
-        options.limits.check(limit, size, f"{name} unpacks to more than {{}} bytes")
+    """Every cell as text, and which of them the sheet holds as numbers."""
     book = fastexcel.read_excel(path.read_bytes())
-    sheets = [options.sheet]
-    if options.sheet is None:
-        every = [book.load_sheet(sheet, header_row=None, n_rows=1) for sheet in book.sheet_names]
-        sheets = [sheet.name for sheet in every if sheet.width and sheet.visible == "visible"]
-    if not sheets:
-        raise InputError(f"{name} is empty.")
-    if len(sheets) > 1 or sheets[0] not in book.sheet_names:
+    sheet = _chosen_sheet(book, name, options.sheet)
+    texts, numbers, flags = (
+        book.load_sheet(sheet, header_row=None, skip_rows=0, dtypes=dtype).to_polars()
+        for dtype in ("string", "float", "boolean")
+    )
+    # Text never converts to a boolean, and numbers always do.
+    is_number = pl.DataFrame([flag.is_not_null() for flag in flags])
+    # The library's text for a number is rounded, so numbers are written out here in full.
+    exact = [
+        number.cast(pl.String).str.strip_suffix(".0").zip_with(_is_rounded(text, number) & ok, text)
+        for text, number, ok in zip(texts, numbers, is_number, strict=True)
+    ]
+    return pl.DataFrame(exact).fill_null(""), is_number
+
+
+def _is_rounded(text: pl.Series, number: pl.Series) -> pl.Series:
+    return (text.cast(pl.Float64, strict=False) != number).fill_null(False)
+
+
+def _chosen_sheet(book: fastexcel.ExcelReader, name: str, wanted: str | None) -> str:
+    if wanted is None:
+        every = (
+            book.load_sheet(sheet, header_row=None, n_rows=2, dtypes="string")
+            for sheet in book.sheet_names
+        )
+        widths = {s.name: s.width for s in every if s.width and s.visible == "visible"}
+        if not widths:
+            raise InputError(f"{name} is empty.")
+        # A sheet of one column, beside a wider one, holds notes.
+        sheets = [sheet for sheet, width in widths.items() if width > 1] or list(widths)
+        if len(sheets) == 1 < len(widths):
+            warn(f'{name}: only the sheet "{sheets[0]}" was read. Pass --sheet for another.')
+    else:
+        sheets = [sheet for sheet in book.sheet_names if _cells.key(sheet) == _cells.key(wanted)]
+    if len(sheets) != 1:
         raise InputError(
             f"{name} has the sheets {quoted(book.sheet_names)}. Pass --sheet with one."
         )
-    text = book.load_sheet(sheets[0], header_row=None, skip_rows=0, dtypes="string")
-    options.limits.check("max_columns", text.width, f"{name} has more than {{}} columns")
-    number = book.load_sheet(sheets[0], header_row=None, skip_rows=0, dtypes="float")
-    return text.to_polars(), number.to_polars()
+    return sheets[0]

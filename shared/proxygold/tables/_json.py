@@ -3,6 +3,8 @@
 import json
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -14,6 +16,7 @@ from proxygold.tables import _cells
 from proxygold.tables._batch import Batch, Origin, Rows
 from proxygold.tables._limits import Limits
 from proxygold.tables._names import checked_header
+from proxygold.tables._options import ReadOptions
 
 _STRING = re.compile(rb'"[^"\\]*+(?:\\.[^"\\]*+)*+"?', re.DOTALL)
 _SURROGATE = re.compile(rb"\\u[dD][89a-fA-F]")
@@ -38,8 +41,9 @@ def parse_json(raw: bytes, name: str, limits: Limits) -> Any:
     return parsed
 
 
-def read_json_table(raw: bytes, name: str, limits: Limits) -> Batch:
+def read_json_table(raw: bytes, name: str, options: ReadOptions) -> Batch:
     """An array of objects, an object whose `rows` is one, or one object to a line."""
+    limits = options.limits
     lines = [(k, line) for k, line in enumerate(raw.split(b"\n"), 1) if line.strip()]
     if len(lines) > 1 and lines[0][1].strip().startswith(b"{") and lines[0][1].strip()[-1:] == b"}":
         rows = [parse_json(line, f"{name}, line {k},", limits) for k, line in lines]
@@ -48,7 +52,7 @@ def read_json_table(raw: bytes, name: str, limits: Limits) -> Batch:
         if isinstance(rows, dict):
             lists = [value for value in rows.values() if isinstance(value, list)]
             rows = rows.get("rows", rows.get("data", lists[0] if len(lists) == 1 else [rows]))
-    return as_batch(as_rows(rows, name, limits), limits)
+    return as_batch(as_rows(rows, name, limits), limits, options.decimal)
 
 
 def as_rows(rows: Any, name: str, limits: Limits) -> Rows:
@@ -61,14 +65,15 @@ def as_rows(rows: Any, name: str, limits: Limits) -> Rows:
     return Rows(rows, columns, Origin(name))
 
 
-def as_batch(rows: Rows, limits: Limits) -> Batch:
+def as_batch(rows: Rows, limits: Limits, decimal: _cells.DecimalMark | None = None) -> Batch:
     names = checked_header([str(column) for column in rows.columns], rows.origin.name, limits)
+    origin = replace(rows.origin, decimals=dict.fromkeys(names, decimal) if decimal else {})
     columns = [
-        series_of(name, [row.get(column) for row in rows.rows], rows.origin)
+        series_of(name, [row.get(column) for row in rows.rows], origin)
         for name, column in zip(names, rows.columns, strict=True)
         if name
     ]
-    return Batch(pl.DataFrame(columns), rows.origin)
+    return Batch(pl.DataFrame(columns), origin)
 
 
 def series_of(name: str, cells: Sequence[Any], origin: Origin) -> pl.Series:
@@ -84,7 +89,13 @@ def series_of(name: str, cells: Sequence[Any], origin: Origin) -> pl.Series:
         return pl.Series(name, cells, pl.Boolean)
     if kinds <= {int, float} and all(abs(cell or 0) < 2**53 or cell != cell for cell in cells):
         return pl.Series(name, cells, pl.Int64 if kinds == {int} else pl.Float64, strict=False)
-    return pl.Series(name, [_cells.label(cell) for cell in cells], pl.String)
+    # True numbers among text take the text's decimal mark, so that both read back rightly.
+    mark = origin.decimals.get(name) or "."
+    texts = [
+        text.replace(".", mark) if text and isinstance(cell, float | Decimal) else text
+        for cell, text in zip(cells, map(_cells.label, cells), strict=True)
+    ]
+    return pl.Series(name, texts, pl.String)
 
 
 def _check_depth(raw: bytes, name: str, limits: Limits) -> None:

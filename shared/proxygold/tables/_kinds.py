@@ -21,6 +21,7 @@ _DATE = re.compile(
     re.IGNORECASE,
 )
 _CODE = re.compile(r"[A-Z]\d{2,}(\.\d+)?", re.IGNORECASE)  # V58, E849.7
+_QUANTITY = re.compile(r"[<>≤≥$€£]=? ?[\d.,]+|-?[\d.,]+ ?(?:[%$€£°]|[^\W\d]+)[^\d]{0,8}")
 _LEADING_ZERO = r"^\s*0\d+(\.\d+)?\s*$"
 _ROW_NUMBER_NAMES = re.compile(r"unnamed: ?\d+|obs|_n_|#|row|row[ _.]?(no|num|number|names?)|index")
 
@@ -48,6 +49,12 @@ def column_kind(batch: Batch, column: str) -> Kind:
         return "category" if any(map(_cells.label, text.unique())) else "blank"
     unclear = sum(bool(_cells.readings(word)) for word in words)
     if others > numbers and unclear <= len(words) / 2 and not _mostly_measured(values):
+        if _are_quantities(words, numbers):
+            warn(
+                f'{batch.origin.name}: column "{column}" has numbers with a unit or a sign such as '
+                "<, so it was read as categories. Leave only the number in each cell, or pass "
+                f'--categorical "{column}" to confirm.'
+            )
         return "category"
     lettered = len(set(words)) > 0 and all(_CODE.fullmatch(word) for word in words)
     if lettered or (not others and text.str.contains(_LEADING_ZERO).any()):
@@ -70,6 +77,12 @@ def row_number_columns(batch: Batch, keep: Collection[str] = ()) -> list[str]:
         if len(values) > 1 and values[0] in (0, 1) and (np.diff(values) == 1).all():
             return first
     return []
+
+
+def _are_quantities(words: list[str], numbers: int) -> bool:
+    """`71.5 kg` in many sizes, or mostly `<5` beside a few plain numbers."""
+    quantities = [word for word in words if _QUANTITY.fullmatch(word)]
+    return len(quantities) > 0.8 * len(words) and (numbers > 0 or len(set(quantities)) > 5)
 
 
 def _mostly_measured(values: np.ndarray) -> bool:

@@ -66,7 +66,7 @@ def body_rows(records: Sequence[Record], layout: Layout, name: str) -> list[Reco
         line, cells = record
         if width == 1 and not cells:
             cells = [""]  # In a table of one column, an empty line is a blank cell.
-        elif width > 1 and not "".join(cells).strip() or _is_rule(record):
+        elif (width > 1 and not "".join(cells).strip()) or _is_rule(record):
             continue
         if len(cells) < width and not any(layout.names[len(cells) :]):
             cells = cells + [""] * (width - len(cells))

@@ -4,13 +4,16 @@ from dataclasses import dataclass
 
 from proxygold.errors import LimitError
 
+_HARMLESS_BYTES = 2**23
+
 
 @dataclass(frozen=True, kw_only=True)
 class Limits:
     """Bounds on input, far above real use, that stop a wrong or hostile file early."""
 
     max_unpacked_bytes: int = 64 * 2**30  # of a CSV, which is read in batches
-    max_whole_file_bytes: int = 2**30  # of Excel or JSON, which is read at once
+    max_whole_file_bytes: int = 2**30  # of Excel, JSON or Parquet that is read at once
+    max_packing_ratio: int = 300  # of gzip or Excel; real tables shrink 3 to 30 times
     max_columns: int = 5_000
     max_levels: int = 10_000
     max_json_depth: int = 16
@@ -19,5 +22,13 @@ class Limits:
         """`what` reads like "data.csv has more than {} columns"."""
         if found > (allowed := getattr(self, limit)):
             raise LimitError(
-                f"{what.replace('{}', f'{allowed:,}')}. If that is meant, raise the limit {limit}."
+                f"{f'{allowed:,}'.join(what.rsplit('{}', 1))}. If that is meant, raise the limit "
+                f"{limit} (at a site, PROXY_SITE_{limit.upper()} or GOLD_SITE_{limit.upper()})."
             )
+
+    def check_unpacked(self, name: str, unpacked: int, packed: int) -> None:
+        """Call as a file unpacks, with the bytes that have come out and gone in so far."""
+        self.check("max_unpacked_bytes", unpacked, f"{name} unpacks to more than {{}} bytes")
+        if unpacked > _HARMLESS_BYTES:
+            what = f"{name} unpacks to more than {{}} times its size"
+            self.check("max_packing_ratio", unpacked // max(packed, 1), what)

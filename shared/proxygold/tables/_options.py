@@ -1,5 +1,6 @@
 """What a user can say to settle an ambiguous file."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import TypedDict
 
@@ -38,3 +39,6 @@ class ReadOptions:
             raise InputError('--decimal must be "." or ",".')
         if self.header_row is not None and self.header_row < 1:
             raise InputError("--header-row counts from 1.")
+
+    def stated_decimals(self, columns: Iterable[str]) -> dict[str, DecimalMark | None]:
+        return dict.fromkeys(columns, self.decimal) if self.decimal else {}

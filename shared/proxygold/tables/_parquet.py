@@ -9,8 +9,8 @@ import polars as pl
 from proxygold._feedback import progress, quoted
 from proxygold.errors import InputError
 from proxygold.tables._batch import Batch, Origin
-from proxygold.tables._limits import Limits
 from proxygold.tables._names import checked_header
+from proxygold.tables._options import ReadOptions
 
 # A piece shorter than the file's row groups decodes some rows twice; a longer one costs memory.
 _PIECE_CELLS = 2**23
@@ -38,7 +38,7 @@ class Piece:
 
 
 class ParquetFiles:
-    def __init__(self, paths: Sequence[Path], name: str, limits: Limits) -> None:
+    def __init__(self, paths: Sequence[Path], name: str, options: ReadOptions) -> None:
         self._name, self.pieces = name, list[Piece]()
         self.columns: list[str] = []
         total = 0
@@ -48,7 +48,7 @@ class ParquetFiles:
                 rows: int = pl.scan_parquet(path, glob=False).select(pl.len()).collect().item()
             except (pl.exceptions.PolarsError, pl.exceptions.PanicException):
                 raise _damaged(name if len(paths) == 1 else path.name) from None
-            names = dict(zip(checked_header(stored, name, limits), stored, strict=True))
+            names = dict(zip(checked_header(stored, name, options.limits), stored, strict=True))
             found = [n for n in names if n and not n.startswith("__index_level_")]
             if self.columns and (differing := set(found) ^ set(self.columns)):
                 raise InputError(
@@ -58,7 +58,7 @@ class ParquetFiles:
             self.columns = self.columns or found
             step = min(_PIECE_ROWS, 2 ** (_PIECE_CELLS // max(len(stored), 1)).bit_length() // 2)
             for start in range(0, max(rows, 1), step):
-                origin = Origin(name, total + start)
+                origin = Origin(name, total + start, decimals=options.stated_decimals(found))
                 self.pieces.append(Piece(path, start, min(step, rows - start), origin, names))
             total += rows
         self.cells = total * len(self.columns)

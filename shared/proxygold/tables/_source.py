@@ -58,7 +58,8 @@ class Source:
         """Every row in memory."""
         if isinstance(self.reader, ParquetFiles):
             what = f"{self.name} unpacks to more than {{}} bytes"
-            self.options.limits.check("max_unpacked_bytes", 8 * self.reader.cells, what)
+            for limit in ("max_unpacked_bytes", "max_whole_file_bytes"):
+                self.options.limits.check(limit, 8 * self.reader.cells, what)
         # With no column at all, a frame would forget how many rows it has.
         wanted = self.columns if columns is None else list(columns) or self.columns[:1]
         parts = list(self.reader.batches(wanted, ()))
@@ -101,13 +102,13 @@ def _open_file(path: Path, name: str, options: ReadOptions) -> Reader:
         files = sorted(file for file in path.rglob("*.parquet") if file.is_file())
         if not files:
             raise InputError(f"{name} is a folder with no .parquet file in it. Name a file.")
-        return ParquetFiles(files, name, options.limits)
+        return ParquetFiles(files, name, options)
     if path.exists() and not path.is_file():
         raise InputError(f"{name} is a pipe or a device. Save the table to a file first.")
     with path.open("rb") as file:
         magic = file.read(4)
     if magic == b"PAR1":
-        return ParquetFiles([path], name, options.limits)
+        return ParquetFiles([path], name, options)
     if magic in (b"PK\x03\x04", b"\xd0\xcf\x11\xe0"):
         from proxygold.tables._excel import read_sheet
 
@@ -119,29 +120,30 @@ def _open_file(path: Path, name: str, options: ReadOptions) -> Reader:
             raw += block
             what = f"{name} is JSON of more than {{}} bytes"
             options.limits.check("max_whole_file_bytes", len(raw), what)
-        return _InMemory(read_json_table(bytes(raw), name, options.limits))
+        return _InMemory(read_json_table(bytes(raw), name, options))
     return DelimitedFile(path, name, options)
 
 
 def _frame_batch(data: Any, options: ReadOptions) -> Batch:
     origin = Origin("The table")
     if isinstance(data, list | tuple):
-        return as_batch(as_rows(data, origin.name, options.limits), options.limits)
+        return as_batch(as_rows(data, origin.name, options.limits), options.limits, options.decimal)
     if isinstance(data, pl.LazyFrame):
         data = data.collect()
     if isinstance(data, pl.DataFrame):
         names = checked_header(data.columns, origin.name, options.limits)
+        origin = replace(origin, decimals=options.stated_decimals(names))
         columns = [series.alias(name) for name, series in zip(names, data, strict=True)]
     elif hasattr(data, "iloc") and hasattr(data, "columns"):
         names = checked_header([str(name) for name in data.columns], origin.name, options.limits)
+        origin = replace(origin, decimals=options.stated_decimals(names))
         columns = [_from_pandas(name, data.iloc[:, k], origin) for k, name in enumerate(names)]
     else:
         raise InputError(
             "Data must be a path, a polars or pandas frame, or a list of dicts, not "
             f"{type(data).__name__}. For arrays, use JointRegressor or JointClassifier."
         )
-    decimals = dict.fromkeys(names, options.decimal or ".")
-    return Batch(pl.DataFrame([c for c in columns if c.name]), replace(origin, decimals=decimals))
+    return Batch(pl.DataFrame([column for column in columns if column.name]), origin)
 
 
 def _from_pandas(name: str, column: Any, origin: Origin) -> pl.Series:
