@@ -5,17 +5,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from proxygold._families import Family
-from proxygold._types import Codes, Floats
+from proxygold._types import Codes, Floats, Ints
 from proxygold.proxy import _kernels
-from proxygold.release._summaries import CategorySummary, Extreme, NumberSummary
+from proxygold.release._summaries import FEW_VALUES, CategorySummary, Extreme, NumberSummary
 from proxygold.tables import _cells
 from proxygold.tables._batch import Batch
 from proxygold.tables._kinds import categorical_fix
 from proxygold.tables._outcome import read_outcome
-
-_FEW_VALUES = 4
 
 
 @dataclass(frozen=True)
@@ -40,10 +39,10 @@ class Chunk:
     """The rows of a batch that have an outcome."""
 
     y: Floats
-    numbers: _kernels.Stored  # (columns, rows); single precision where that loses nothing
-    codes: Codes  # (columns, rows), into this chunk's own `labels`
+    numbers: list[_kernels.Stored]  # by column
+    codes: list[Codes]  # by column, into this chunk's own `labels`
     labels: list[list[str | None]]
-    row_index: np.ndarray  # in the whole cohort
+    lots: NDArray[np.float32]  # from 0 to 1; a sample takes the rows with the lowest
 
 
 @dataclass(frozen=True)
@@ -55,7 +54,7 @@ class Summary:
     categories: list[CategorySummary]
 
     def merged(self, other: "Summary", plan: Plan) -> "Summary":
-        most = _FEW_VALUES + plan.min_count
+        most = FEW_VALUES + plan.min_count
         labels = self.outcome_labels + other.outcome_labels
         return Summary(
             self.outcome.merged(other.outcome, most),
@@ -77,52 +76,67 @@ def prepare(batch: Batch, plan: Plan) -> tuple[Chunk, Summary]:
     def summarise(values: Floats) -> NumberSummary:
         return _summarise(values, lambda at: batch.origin.row(int(kept[at])), plan.min_count)
 
-    columns = [batch.numbers(name, categorical_fix(name))[rows] for name in plan.numbers]
-    summaries = [summarise(values) for values in columns]
-    precision = np.float32 if all(map(_fits_single_precision, summaries)) else np.float64
-    numbers = np.array(columns, precision).reshape(len(columns), len(kept))
+    numbers, summaries = [], []
+    for name in plan.numbers:
+        values = batch.numbers(name, categorical_fix(name))[rows]
+        summaries.append(summarise(values))
+        numbers.append(_narrowed(values, summaries[-1]))
 
-    codes = np.zeros((len(plan.categories), len(kept)), np.int32)
+    codes: list[Codes] = []
     labels: list[list[str | None]] = []
     categories = []
-    for name, column_codes in zip(plan.categories, codes, strict=True):
+    for name in plan.categories:
         cells, which = batch.distinct(name)
-        if len(cells) > plan.max_levels + 1:
-            labels.append([None])
-            categories.append(CategorySummary(counts=None))
-        else:
-            column_codes[:] = which[rows]
-            labels.append([_cells.label(cell) for cell in cells])
-            categories.append(_count_labels(labels[-1], column_codes))
-    chunk = Chunk(y[rows], numbers, codes, labels, batch.origin.first_row + kept)
+        too_many = len(cells) > plan.max_levels + 1
+        codes.append(np.zeros(len(kept), np.int32) if too_many else np.array(which[rows], np.int32))
+        labels.append([None] if too_many else [_cells.label(cell) for cell in cells])
+        categories.append(
+            CategorySummary(counts=None) if too_many else _count_labels(labels[-1], codes[-1])
+        )
+    chunk = Chunk(y[rows], numbers, codes, labels, _lots(batch.origin.first_row + kept))
     return chunk, Summary(
         summarise(chunk.y), outcome_labels, len(y) - len(kept), summaries, categories
     )
 
 
 def _summarise(values: Floats, name_row: Callable[[int], str], k: int) -> NumberSummary:
-    values = values.view()
+    values = np.ascontiguousarray(values).view()
     values.flags.writeable = False  # one type of array, so that the loops compile once
-    present, mean, squares, low, high = _kernels.moments(values)
-    if not present:
-        nowhere = Extreme(np.inf, ""), Extreme(-np.inf, "")
-        return NumberSummary(0, len(values), 0.0, 0.0, *nowhere, Counter())
-    found, counts = _kernels.count_values(values, _FEW_VALUES, k)
+    low = float(np.fmin.reduce(values, initial=np.inf))
+    high = float(np.fmax.reduce(values, initial=-np.inf))
+    if low > high:
+        return NumberSummary(
+            0, len(values), 0.0, 0.0, Extreme(low, ""), Extreme(high, ""), Counter()
+        )
+    present, mean, squares, at_low, at_high = _kernels.moments(values, low, high)
+    if at_low + at_high >= present:
+        tally = {low: at_low, high: at_high}
+    else:
+        found, rows = _kernels.count_values(values, FEW_VALUES, k)
+        tally = dict(zip(found.tolist(), rows.tolist(), strict=True))
+    counts: Counter[float] = Counter()
+    for value, count in tally.items():
+        counts[float(f"{value:.14g}")] += count  # round-off makes no value of its own
+    lowest, highest = (Extreme(v, name_row(int(np.argmax(values == v)))) for v in (low, high))
     return NumberSummary(
-        present,
-        len(values) - present,
-        mean,
-        squares,
-        Extreme(float(values[low]), name_row(low)),
-        Extreme(float(values[high]), name_row(high)),
-        Counter(dict(zip(found.tolist(), counts.tolist(), strict=True))) if len(found) else None,
+        present, len(values) - present, mean, squares, lowest, highest, counts or None
     )
 
 
-def _fits_single_precision(summary: NumberSummary) -> bool:
-    """Whether rounding to it moves no value by more than about a hundred-thousandth of an SD."""
+def _narrowed(values: Floats, summary: NumberSummary) -> _kernels.Stored:
+    """In the smallest type that moves no value by over about a hundred-thousandth of an SD."""
     size = max(summary.highest.value, -summary.lowest.value, 0.0)
-    return size == 0 or (1e-30 < size < 1e30 and abs(summary.mean) < 200 * summary.sd)
+    whole = summary.counts is not None and all(value.is_integer() for value in summary.counts)
+    if whole and not summary.blank and size < 128:
+        return np.rint(values).astype(np.int8)
+    single = size == 0 or (1e-30 < size < 1e30 and abs(summary.mean) < 200 * summary.sd)
+    return values.astype(np.float32) if single else values.copy()
+
+
+def _lots(positions: Ints) -> NDArray[np.float32]:
+    """Drawn by a row's position in the cohort alone, so that batching cannot change a sample."""
+    turns = positions * ((5**0.5 - 1) / 2)  # multiples of the golden ratio spread evenly
+    return np.asarray(turns - np.floor(turns), np.float32)
 
 
 def _count_labels(labels: list[str | None], codes: Codes) -> CategorySummary:

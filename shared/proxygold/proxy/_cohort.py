@@ -1,18 +1,21 @@
 """A prepared cohort on this machine: in memory while it is small, and on disk beyond that."""
 
+import mmap
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Protocol, TypeVar
+from typing import IO, Any, Protocol, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from proxygold._parallel import parallel_map
 from proxygold.errors import StorageError
 from proxygold.proxy._chunks import Chunk, Plan, Summary, prepare
+from proxygold.tables._batch import Batch
 from proxygold.tables._source import Source
 
 Result = TypeVar("Result")
@@ -20,7 +23,6 @@ Result = TypeVar("Result")
 _MEMORY_BYTES = 192 * 2**20
 # Each thread holds a few batches, so their number bounds the memory as well.
 _MOST_THREADS = 4
-_ARRAYS = ("y", "numbers", "codes", "row_index")
 
 
 class Cohort(Protocol):
@@ -32,69 +34,94 @@ class Cohort(Protocol):
 
 @dataclass(frozen=True)
 class _Spilled:
-    shell: Chunk  # with its arrays emptied
-    rows: int
     offset: int
+    size: int
+    rows: int
+    types: list[np.dtype[Any]]  # of the lots, the outcome, the numbers and the codes
+    labels: list[list[str | None]]
+
+
+class _Store:
+    """Keeps chunks in memory up to a budget, and the rest in the scratch file."""
+
+    def __init__(self, scratch: IO[bytes]) -> None:
+        self._scratch, self._lock = scratch, threading.Lock()
+        self._held = self._written = 0
+
+    def keep(self, chunk: Chunk) -> Chunk | _Spilled:
+        arrays: list[NDArray[Any]] = [chunk.lots, chunk.y, *chunk.numbers, *chunk.codes]
+        size = sum(_padded(array.nbytes, 8) for array in arrays)
+        with self._lock:
+            if self._held + size <= _MEMORY_BYTES or not size:
+                self._held += size
+                return chunk
+            offset = _padded(self._written, mmap.ALLOCATIONGRANULARITY)
+            try:
+                self._scratch.seek(offset)
+                for array in arrays:
+                    self._scratch.write(np.ascontiguousarray(array).data)
+                    self._scratch.write(bytes(-array.nbytes % 8))
+                self._scratch.flush()
+            except OSError as error:
+                raise _no_scratch(error) from None
+            self._written = offset + size
+        return _Spilled(offset, size, len(chunk.y), [a.dtype for a in arrays], chunk.labels)
+
+    def load(self, kept: Chunk | _Spilled) -> Chunk:
+        """Map a spilled chunk, which leaves memory again as soon as it is dropped."""
+        if isinstance(kept, Chunk):
+            return kept
+        # Copy-on-write makes the arrays writable like the others, so the loops compile once.
+        mapped = mmap.mmap(
+            self._scratch.fileno(), kept.size, access=mmap.ACCESS_COPY, offset=kept.offset
+        )
+        arrays, start = [], 0
+        for dtype in kept.types:
+            arrays.append(np.frombuffer(mapped, dtype, kept.rows, start))
+            start += _padded(arrays[-1].nbytes, 8)
+        first_code = len(arrays) - len(kept.labels)
+        return Chunk(arrays[1], arrays[2:first_code], arrays[first_code:], kept.labels, arrays[0])
 
 
 class _LocalCohort:
-    def __init__(self, source: Source, plan: Plan, scratch: IO[bytes]) -> None:
-        self._scratch, self._lock = scratch, threading.Lock()
+    def __init__(self, source: Source, plan: Plan, store: _Store) -> None:
+        self._store = store
         self._chunks: list[Chunk | _Spilled] = []
-        self._held = self._written = 0
+
+        def take_in(batch: Batch) -> tuple[Chunk | _Spilled, Summary]:
+            chunk, summary = prepare(batch, plan)
+            return store.keep(chunk), summary
+
         batches = source.reader.batches(plan.columns, plan.numbers)
-        prepared = parallel_map(
-            lambda b: self._keep(*prepare(b, plan)), batches, most=_MOST_THREADS
-        )
-        for chunk, summary in prepared:
+        for chunk, summary in parallel_map(take_in, batches, most=_MOST_THREADS):
             self.summary: Summary = self.summary.merged(summary, plan) if self._chunks else summary
             self._chunks.append(chunk)
 
     def map(self, work: Callable[[Chunk], Result]) -> Iterator[Result]:
-        return parallel_map(lambda kept: work(self._load(kept)), self._chunks, most=_MOST_THREADS)
-
-    def _keep(self, chunk: Chunk, summary: Summary) -> tuple[Chunk | _Spilled, Summary]:
-        arrays = {name: np.ascontiguousarray(getattr(chunk, name)) for name in _ARRAYS}
-        size = sum(array.nbytes for array in arrays.values())
-        with self._lock:
-            if self._held + size <= _MEMORY_BYTES or not size:
-                self._held += size
-                return chunk, summary
-            offset = self._written
-            try:
-                for array in arrays.values():
-                    self._scratch.write(array.data)
-                    self._written += self._scratch.write(bytes(-array.nbytes % 8)) + array.nbytes
-                self._scratch.flush()
-            except OSError as error:
-                raise StorageError(
-                    f"The fit's scratch file could not be written: {error.strerror}. It needs "
-                    "about 4 bytes for each cell of the table. Free some disk space."
-                ) from None
-        empty = {name: array[..., :0].copy() for name, array in arrays.items()}
-        return _Spilled(replace(chunk, **empty), len(chunk.y), offset), summary  # type: ignore[arg-type]
-
-    def _load(self, kept: Chunk | _Spilled) -> Chunk:
-        """Map a spilled chunk, which leaves memory again as soon as it is dropped."""
-        if isinstance(kept, Chunk):
-            return kept
-        arrays, offset = {}, kept.offset
-        with self._lock:
-            for name in _ARRAYS:
-                empty = getattr(kept.shell, name)
-                array = (
-                    np.empty((*empty.shape[:-1], kept.rows), empty.dtype)
-                    if 0 in empty.shape[:-1]
-                    else np.memmap(
-                        self._scratch, empty.dtype, "c", offset, (*empty.shape[:-1], kept.rows)
-                    )
-                )
-                arrays[name], offset = np.asarray(array), offset + array.nbytes + -array.nbytes % 8
-        return replace(kept.shell, **arrays)  # type: ignore[arg-type]
+        load = self._store.load
+        return parallel_map(lambda kept: work(load(kept)), self._chunks, most=_MOST_THREADS)
 
 
 @contextmanager
 def local_cohort(source: Source, plan: Plan, scratch: Path | None) -> Iterator[Cohort]:
     """The scratch file has no name and is its owner's alone, so a crash leaves no rows behind."""
-    with tempfile.TemporaryFile(dir=scratch) as file:
-        yield _LocalCohort(source, plan, file)
+    try:
+        file = tempfile.TemporaryFile(dir=scratch)  # noqa: SIM115
+    except OSError as error:
+        raise _no_scratch(error) from None
+    try:
+        yield _LocalCohort(source, plan, _Store(file))
+    finally:
+        with suppress(OSError):  # Closing repeats a write that the disk has refused.
+            file.close()
+
+
+def _padded(size: int, unit: int) -> int:
+    return size + -size % unit
+
+
+def _no_scratch(error: OSError) -> StorageError:
+    return StorageError(
+        f"The fit's scratch file could not be written: {error.strerror}. It needs about 4 bytes "
+        "for each cell of the table. Free some disk space."
+    )

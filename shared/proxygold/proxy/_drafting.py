@@ -18,6 +18,7 @@ from proxygold.release._format import (
     ReleasedColumn,
     ReleasedNumber,
 )
+from proxygold.release._summaries import FEW_VALUES
 from proxygold.scorecard._codebook import Codebook, Column
 from proxygold.scorecard._scorecard import Term
 from proxygold.tables._cells import tidy
@@ -89,7 +90,8 @@ def _outcome(cohort: Cohort, plan: Plan) -> Outcome:
     elif plan.family.name == "gaussian":
         total, negative, positive = sum(cohort.map(_signs), np.zeros(3))
         # Beside the mean, this would state the sum of a few outcomes of the rarer sign.
-        safe = min(negative, positive) >= k and (summary.counts is None or len(summary.counts) > 4)
+        varied = summary.counts is None or len(summary.counts) > FEW_VALUES
+        safe = varied and min(negative, positive) >= k
         mean_absolute = rules.rounded(
             total / summary.present, 0.25 * summary.sd / summary.present**0.5
         )

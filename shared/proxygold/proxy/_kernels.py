@@ -7,35 +7,30 @@ from proxygold._compiled import compiled
 from proxygold._types import Floats, Ints
 
 Hashes = NDArray[np.uint64]
-Stored = NDArray[np.floating]
+Stored = NDArray[np.float64 | np.float32 | np.int8]
 
 _BLANK_BITS = np.uint32(0x7FC00000)
 
 
 @compiled
-def moments(values: Floats) -> tuple[int, float, float, int, int]:
-    """Count, mean, squares about the mean, and where the extremes are, ignoring blanks."""
-    count, total, squares, shift = 0, 0.0, 0.0, 0.0
-    low, high, low_at, high_at = np.inf, -np.inf, 0, 0
+def moments(values: Floats, low: float, high: float) -> tuple[int, float, float, int, int]:
+    """Count, mean, squares about the mean, and the rows at each extreme, ignoring blanks."""
+    count, total, at_low, at_high = 0, 0.0, 0, 0
     for i in range(values.size):
-        value = values[i]
-        if value == value:
-            if count == 0:
-                shift = value  # Summing about a typical value avoids cancellation.
-            count += 1
-            total += value - shift
-            squares += (value - shift) ** 2
-            if value < low:
-                low, low_at = value, i
-            if value > high:
-                high, high_at = value, i
-    mean = total / max(count, 1)
-    return count, shift + mean, max(squares - total * mean, 0.0), low_at, high_at
+        present = values[i] == values[i]
+        count += present
+        total += values[i] - low if present else 0.0
+        at_low += values[i] == low
+        at_high += values[i] == high
+    mean, squares = low + total / count, 0.0
+    for i in range(values.size):
+        squares += (values[i] - mean) ** 2 if values[i] == values[i] else 0.0
+    return count, mean, squares, at_low, at_high
 
 
 @compiled
 def count_values(values: Floats, few: int, k: int) -> tuple[Floats, Ints]:
-    """Rows by value. Gives up, with none, once over `few` values occur and k rows are not the mode."""
+    """Rows by value, or none once over `few` values occur and k rows are not the mode."""
     found, counts = np.empty(few + k + 1), np.zeros(few + k + 1, np.int64)
     size = seen = most = 0
     for value in values:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from proxygold._families import Family
+from proxygold._feedback import collected_warnings
 from proxygold._types import Floats
 from proxygold.proxy._chunks import Plan
 from proxygold.release._format import Withheld
@@ -48,6 +49,9 @@ def survey(
         if count == 0:
             counters = row_number_columns(batch.head(_FIRST_ROWS), [outcome, *declared])
             order = [name for name in order if name not in counters]
+            with collected_warnings():  # which would only suggest declaring them
+                dates = [n for n in declared if column_kind(batch.head(_FIRST_ROWS), n) == "date"]
+            kinds |= dict.fromkeys(dates, "date")
         for name in (name for name in order if name not in kinds):
             # A column that starts blank is judged where its values begin.
             filled = batch.head(_FIRST_ROWS)

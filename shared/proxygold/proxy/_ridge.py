@@ -2,7 +2,7 @@
 
 A cohort of ordinary size is held whole. From a larger one a sample is held: cross-validation on it
 finds the ridge's strength per cohort (a prior, which does not depend on the number of rows), and
-its fit and Hessian then bring Newton's method home in a few passes over everything.
+its fit and a sampled Hessian then bring Newton's method home in a few passes over everything.
 """
 
 import functools
@@ -19,7 +19,7 @@ from proxygold.glm._folds import make_folds
 from proxygold.glm._path import Solver
 from proxygold.glm._problem import Design, Penalty, Problem
 from proxygold.glm._validation import FOLD_TOL, validate
-from proxygold.proxy import _kernels
+from proxygold.proxy import _sums
 from proxygold.proxy._chunks import Chunk
 from proxygold.proxy._cohort import Cohort
 from proxygold.proxy._screening import Coding
@@ -28,7 +28,9 @@ from proxygold.release._disclosure import coefficient_step
 _SAMPLE_ROWS = 20_000
 _SAMPLE_EVENTS = 1_000
 _SAMPLE_CELLS = 2**23
-_HESSIAN_CELLS = 2**21
+# Enough for each Newton step to be about a tenth of the last.
+_HESSIAN_ROWS = 100_000
+_HESSIAN_ROWS_PER_TERM = 1_000
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,6 @@ class ProxyFit:
 @dataclass(frozen=True)
 class _Start:
     coef: Floats  # with the intercept first
-    hessian: Floats
     ridge: float
     cross_validated: float | None
 
@@ -58,24 +59,28 @@ def fit_coefficients(
     progress("Choosing the penalty" if penalised else "Fitting")
     start = _start_from_sample(cohort, coding, family, penalised, seed)
 
+    def hessian(coef: Floats, rate: float = 1.0) -> Floats:
+        work = functools.partial(_sums.hessian, coding=coding, family=family, coef=coef, rate=rate)
+        return sum(cohort.map(work), np.zeros((len(coef), len(coef)))) / rows
+
     def sums(coef: Floats, with_hessian: bool) -> _newton.Sums:
         progress("Fitting")
-        work = functools.partial(
-            _chunk_sums, coding=coding, family=family, coef=coef * unit, with_hessian=with_hessian
-        )
-        loss, gradient, hessian = 0.0, np.zeros(len(coef)), np.zeros_like(start.hessian)
-        for part in cohort.map(work):
-            loss, gradient = loss + part.loss, gradient + part.gradient
-            hessian += 0.0 if part.hessian is None else part.hessian
-        exact = hessian / rows if with_hessian else None
+        card = coding.codebook.scorecard(family.name, coef[0] * unit, coef[1:] * unit)
+        work = functools.partial(_sums.loss_and_gradient, coding=coding, family=family, card=card)
+        loss, gradient = 0.0, np.zeros(len(coef))
+        for its_loss, its_gradient in cohort.map(work):
+            loss, gradient = loss + its_loss, gradient + its_gradient
+        exact = hessian(coef * unit) if with_hessian else None
         return _newton.Sums(loss / rows / unit**2, gradient / rows / unit, exact)
 
     ridge = np.r_[0.0, np.full(len(start.coef) - 1, start.ridge)]
-    # The last step is taken too, so the error left is far below what rounding will add.
+    # The last step is taken too, which leaves less error than rounding will add.
     noise = 1 / math.sqrt(outcome.mean) if family.name == "poisson" else 1.0
-    tol = coefficient_step(min(noise, 1.0), rows) / (2 if rows > _SAMPLE_ROWS else 1000)
-    coef, loss = _newton.minimise(sums, start.coef / unit, ridge, tol=tol, hessian=start.hessian)
-    null = functools.partial(_null_deviance, family=family, eta=family.link(outcome.mean))
+    tol = coefficient_step(min(noise, 1.0), rows) * (2 if rows > _SAMPLE_ROWS else 0.001)
+    wanted = max(_HESSIAN_ROWS, _HESSIAN_ROWS_PER_TERM * len(ridge))
+    rough = hessian(start.coef, min(wanted / rows, 1.0))
+    coef, loss = _newton.minimise(sums, start.coef / unit, ridge, tol=tol, hessian=rough)
+    null = functools.partial(_sums.null_deviance, family=family, eta=family.link(outcome.mean))
     deviance = 2 * loss * unit**2
     return ProxyFit(
         float(coef[0] * unit),
@@ -109,11 +114,9 @@ def _start_from_sample(
         alphas = alphas[: validation.best + 1]
         null = family.deviance(y, np.full(n, family.link(y.mean()))).sum()
         cross_validated = float(1 - validation.deviance[validation.best] / null)
-    solver = Solver(problem, FOLD_TOL)
-    path = solver.solve(alphas[::-3][::-1])
-    hessian = _hessian(X, family.variance(family.mean(solver.eta))) / n
+    path = Solver(problem, FOLD_TOL).solve(alphas[::-3][::-1])
     ridge = float(alphas[-1]) * n / rows if penalised else 0.0
-    return _Start(np.r_[path.intercept[-1], path.coef[-1]], hessian, ridge, cross_validated)
+    return _Start(np.r_[path.intercept[-1], path.coef[-1]], ridge, cross_validated)
 
 
 def _sampling_rate(cohort: Cohort, family: Family, features: int) -> float:
@@ -126,65 +129,5 @@ def _sampling_rate(cohort: Cohort, family: Family, features: int) -> float:
 
 
 def _sample(chunk: Chunk, coding: Coding, rate: float) -> tuple[Floats, Floats]:
-    """Rows are picked by their position alone, so that batching cannot change the sample."""
-    golden_ratio = (5**0.5 - 1) / 2  # whose multiples spread evenly, with no period
-    picked = np.flatnonzero(chunk.row_index * golden_ratio % 1 < rate)
-    return coding.codebook.encode(coding.cells(chunk, picked)), chunk.y[picked]
-
-
-def _chunk_sums(
-    chunk: Chunk, coding: Coding, family: Family, coef: Floats, with_hessian: bool
-) -> _newton.Sums:
-    """Loss and gradient straight from the raw columns, without building the design matrix."""
-    book = coding.codebook
-    numbers = [
-        (c, chunk.numbers[row]) for c, row in zip(book.numbers, coding.number_rows, strict=True)
-    ]
-    categories = [
-        (book.spans[column.name], encoding, lookup, chunk.codes[row])
-        for column, encoding, lookup, row in zip(
-            book.categories,
-            coding.encodings,
-            coding.lookups(chunk),
-            coding.category_rows,
-            strict=True,
-        )
-    ]
-    card = book.scorecard(family.name, coef[0], coef[1:])
-    eta = np.full(len(chunk.y), card.intercept)
-    for term, (_, values) in zip(card.numbers, numbers, strict=True):
-        _kernels.add_predictor(eta, values, term.center, term.slope, term.blank)
-    for category, (_, _, lookup, codes) in zip(card.categories, categories, strict=True):
-        eta += np.array(category.by_code)[lookup][codes]
-
-    mean = family.mean(eta)
-    residual = mean - chunk.y
-    total, gradient = float(residual.sum()), np.zeros(len(coef) - 1)
-    for column, values in numbers:
-        against, blank = _kernels.residual_sums(residual, values, column.mean)
-        own = gradient[book.spans[column.name]]
-        own[0] = against / column.sd
-        if column.blank_share is not None:
-            own[1] = (blank - column.blank_share * total) / column.features[1].scale
-    for span, encoding, lookup, codes in categories:
-        by_label = np.bincount(codes, residual, len(lookup))
-        gradient[span] = np.bincount(lookup, by_label, len(encoding)) @ encoding
-
-    hessian = None
-    if with_hessian:
-        hessian, step = np.zeros((len(coef), len(coef))), _HESSIAN_CELLS // len(coef) + 1
-        for rows in (slice(k, k + step) for k in range(0, len(eta), step)):
-            hessian += _hessian(book.encode(coding.cells(chunk, rows)), family.variance(mean[rows]))
-    return _newton.Sums(
-        float(family.deviance(chunk.y, eta).sum()) / 2, np.r_[total, gradient], hessian
-    )
-
-
-def _hessian(X: Floats, variance: Floats) -> Floats:
-    root = np.sqrt(variance)
-    scaled = np.vstack([root, X.T * root])
-    return scaled @ scaled.T
-
-
-def _null_deviance(chunk: Chunk, family: Family, eta: float) -> float:
-    return float(family.deviance(chunk.y, np.array([eta])).sum())
+    picked = np.flatnonzero(chunk.lots <= rate)
+    return coding.design(chunk, picked), chunk.y[picked]

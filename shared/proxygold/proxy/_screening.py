@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from proxygold._types import Codes
+from proxygold._types import Codes, Floats, Ints
 from proxygold.proxy._chunks import Chunk, Summary
 from proxygold.proxy._planning import Survey
 from proxygold.release import _disclosure as rules
@@ -26,7 +26,7 @@ class Coding:
     label_codes: list[dict[str | None, int]]
 
     @cached_property
-    def encodings(self) -> list[np.ndarray]:
+    def encodings(self) -> list[Floats]:
         return [column.encoding() for column in self.codebook.categories]
 
     def lookups(self, chunk: Chunk) -> list[Codes]:
@@ -36,12 +36,15 @@ class Coding:
             for row, codes in zip(self.category_rows, self.label_codes, strict=True)
         ]
 
-    def cells(self, chunk: Chunk, rows: np.ndarray | slice) -> Cells:
-        numbers = chunk.numbers[:, rows][self.number_rows].astype(np.float64)
-        codes = chunk.codes[:, rows][self.category_rows]
-        for own, lookup in zip(codes, self.lookups(chunk), strict=True):
-            own[:] = lookup[own]
-        return Cells(numbers, codes)
+    def design(self, chunk: Chunk, rows: Ints) -> Floats:
+        count = len(rows)
+        numbers = np.empty((len(self.number_rows), count))
+        for own, row in zip(numbers, self.number_rows, strict=True):
+            own[:] = chunk.numbers[row][rows]
+        codes = np.empty((len(self.category_rows), count), np.int32)
+        for own, row, lookup in zip(codes, self.category_rows, self.lookups(chunk), strict=True):
+            own[:] = lookup[chunk.codes[row][rows]]
+        return self.codebook.encode(Cells(numbers, codes))
 
 
 def screen(survey: Survey, summary: Summary) -> tuple[Coding, list[Withheld]]:

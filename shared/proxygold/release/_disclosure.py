@@ -6,7 +6,7 @@ field that could carry one, and refuses any field that it does not list.
 
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,20 +14,26 @@ import numpy as np
 from proxygold._feedback import counted
 from proxygold._types import Floats
 from proxygold.errors import DisclosureError, InputError
-from proxygold.release._summaries import NumberSummary
+from proxygold.release._summaries import FEW_VALUES, NumberSummary
 
 DEFAULT_MIN_COUNT = 11
 
+_PATIENT_ID = re.compile(
+    r"(^|[^a-z])(mrn|ssn|pnr|personnummer|usubjid|(patient|subject|subj|person|pat|pt|nhs)"
+    r"[ _.]?(id|no|nbr|num|number|key))$"
+)
 _ID_WORDS = re.compile(
-    r"(^|[^a-z])(id|ids|mrn|ssn|nhs|nbr|pnr|personnummer|uuid|guid|phone|telephone|zip|postcode)"
-    r"($|[^a-z])|(record|patient|subject|encounter|visit|case|person|user|pat)[ _.]?(id|no|num"
-    r"|number|key)$"
+    r"(^|[^a-z])(id|ids|mrn|ssn|nhs|nbr|uuid|guid|phone|telephone|zip|postcode)($|[^a-z])"
+    r"|(record|encounter|visit|case|user)[ _.]?(id|no|num|number|key)$|^(patient|subject|person)$"
 )
 _PERSONAL_WORDS = re.compile(
     r"^((first|last|given|family|full|patient|sur)[ _.]?)?name$|address|e-?mail"
     r"|(^|[^a-z])(notes?|comments?|remarks?)($|[^a-z])"
 )
 _DATE_WORDS = re.compile(r"(^|[^a-z])(date|dob|datetime|timestamp)($|[^a-z])|birthdate")
+_COMPACT_DATE = re.compile(r"^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d$")
+_EMAIL = re.compile(r"\w@[\w-]+\.\w")
+_SERIAL = re.compile(r"^\S*(\d{7}|\d{3}-\d{2,3}-\d{4}|[0-9a-fA-F]{12})\S*$")
 # With no more values than this, a column such as admission_type_id is a set of codes.
 _FEW_CODES = 30
 _LONGEST_LABEL = 200
@@ -70,10 +76,10 @@ def shown_moments(summary: NumberSummary, k: int) -> tuple[float, float]:
     its nearest common one. A few blanks are summarised as the commonest value for the same reason.
     """
     mean, sd, present = summary.mean, summary.sd, summary.present
-    if summary.counts is not None and len(summary.counts) <= 4:
+    if summary.counts is not None and len(summary.counts) <= FEW_VALUES:
         counts = dict(summary.counts.most_common())
         common = [value for value, count in counts.items() if count >= k]
-        merged = dict.fromkeys(common or counts, 0)
+        merged = dict.fromkeys(common, 0)
         for value, count in counts.items():
             merged[min(merged, key=lambda kept: abs(kept - value))] += count
         if len(merged) == 1:  # The rare values reach k only together, so they stay together.
@@ -117,11 +123,13 @@ def why_withhold_number(name: str, summary: NumberSummary, sample: Floats, k: in
     """`sample` holds the column's first values."""
     if summary.present < k:
         return f"fewer than {k} rows have a value"
-    if summary.sd <= 1e-12 * abs(summary.mean):
+    if math.isfinite(summary.squares) and summary.sd <= 1e-12 * abs(summary.mean):
         return _too_uniform(k)
     if summary.counts is not None and summary.present - max(summary.counts.values()) < k:
         return _too_uniform(k)
-    return _number_identifies(name, sample[~np.isnan(sample)]) or dominating_row(summary)
+    if _only_small_counts(summary, k):
+        return f"it has only a few values, and fewer than {k} rows have each"
+    return _number_identifies(name, sample) or dominating_row(summary) or _out_of_range(summary)
 
 
 def why_withhold_category(
@@ -135,15 +143,12 @@ def why_withhold_category(
         return "few rows share any one label, as in an identifier or free text"
     if any(len(label) > _LONGEST_LABEL for label, count in counts.items() if count >= k):
         return "it is free text"
-    if not declared and len(counts) > 1:
-        words = np.mean([len(label.split()) for label in counts])
-        if _PERSONAL_WORDS.search(_spaced(name)) or (words > 6 and len(counts) > k):
-            return "it looks like free text or personal details (--categorical keeps it)"
-        if _ID_WORDS.search(_spaced(name)) and len(counts) > _FEW_CODES:
-            return "it looks like an identifier (--categorical keeps it)"
     pooled = pool_rare_levels(counts, blank, k)
-    groups = len(pooled.levels) + bool(pooled.other) + bool(pooled.blank)
-    return _too_uniform(k) if groups < 2 or not pooled.levels else None
+    if not pooled.levels or len(pooled.levels) + bool(pooled.other) + bool(pooled.blank) < 2:
+        return _too_uniform(k)
+    if _mostly(_COMPACT_DATE, counts):
+        return "it is a date"
+    return None if declared else _labels_identify(name, counts, k)
 
 
 def dominating_row(summary: NumberSummary) -> str | None:
@@ -153,6 +158,39 @@ def dominating_row(summary: NumberSummary) -> str | None:
     if not math.isfinite(summary.squares) or gap * gap > summary.squares / 2:
         return f"{extreme.row} alone carries over half of its variance; check that value"
     return None
+
+
+def _only_small_counts(summary: NumberSummary, k: int) -> bool:
+    """`shown_moments` then has no common value to hide the small counts in."""
+    counts = summary.counts
+    return counts is not None and len(counts) <= FEW_VALUES and max(counts.values()) < k
+
+
+def _out_of_range(summary: NumberSummary) -> str | None:
+    usable = 1e-60 < summary.sd < 1e60
+    return None if usable else "its numbers are too large or too small; change their unit"
+
+
+def _labels_identify(name: str, counts: Mapping[str, int], k: int) -> str | None:
+    """A label that k rows share can still be one patient's, who came k times."""
+    words = np.mean([len(label.split()) for label in counts])
+    if (
+        _PERSONAL_WORDS.search(_spaced(name))
+        or (words > 6 and len(counts) > k)
+        or _mostly(_EMAIL, counts)
+    ):
+        return "it looks like free text or personal details (--categorical keeps it)"
+    if (
+        _PATIENT_ID.search(_spaced(name))
+        or _mostly(_SERIAL, counts)
+        or (_ID_WORDS.search(_spaced(name)) and len(counts) > _FEW_CODES)
+    ):
+        return "it looks like an identifier (--categorical keeps it)"
+    return None
+
+
+def _mostly(shape: re.Pattern[str], labels: Collection[str]) -> bool:
+    return sum(bool(shape.search(label)) for label in labels) > len(labels) / 2
 
 
 def _too_uniform(k: int) -> str:
@@ -169,7 +207,9 @@ def _number_identifies(name: str, values: Floats) -> str | None:
     in_range = (values > 1900_00_00) & (values < 2100_00_00)
     if (in_range & (month >= 1) & (month <= 12) & (day >= 1) & (day <= 31)).all():
         return "it is a date"
-    if _ID_WORDS.search(_spaced(name)) and distinct > min(_FEW_CODES, len(values) / 2):
+    if _PATIENT_ID.search(_spaced(name)) or (
+        _ID_WORDS.search(_spaced(name)) and distinct > min(_FEW_CODES, len(values) / 2)
+    ):
         return "it is an identifier"
     span = values.max() - values.min()
     serial = distinct == len(values) > 20 and span < len(values) ** 2 / 20  # no chance would do so
@@ -198,7 +238,12 @@ def refuse_thin_outcome(name: str, summary: NumberSummary, family: str, k: int) 
             f'This cohort cannot be released: a release needs at least {rule}, and "{name}" has '
             "fewer. Use a larger cohort. It can still serve at a gold site."
         )
-    if reason := dominating_row(summary):
+    if _only_small_counts(summary, k):
+        raise DisclosureError(
+            f'This cohort cannot be released: the outcome "{name}" has only a few values, and '
+            f"fewer than {k} rows have each. Use a larger cohort."
+        )
+    if reason := dominating_row(summary) or _out_of_range(summary):
         raise DisclosureError(f'This cohort cannot be released: in the outcome "{name}", {reason}.')
 
 

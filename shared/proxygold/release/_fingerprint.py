@@ -25,6 +25,7 @@ class Fingerprint:
     row_sums: NDArray[np.uint64]
     column_keys: NDArray[np.uint64]  # a keyed hash of each name, the outcome's included
     value_counts: Ints  # (columns, VALUE_BUCKETS)
+    value_sums: NDArray[np.uint64]  # by column; shows a value that changed within its bucket
 
     def __add__(self, other: "Fingerprint") -> "Fingerprint":
         return Fingerprint(
@@ -32,6 +33,7 @@ class Fingerprint:
             self.row_sums + other.row_sums,
             self.column_keys,
             self.value_counts + other.value_counts,
+            self.value_sums + other.value_sums,
         )
 
     def rows_apart(self, other: "Fingerprint") -> int | None:
@@ -49,7 +51,8 @@ class Fingerprint:
             change = self.row_counts - other.row_counts
             swapped = int(((change == 0) & (self.row_sums != other.row_sums)).sum())
             return int(_moved(change)) + swapped
-        return int(_moved(self.value_counts[mine] - other.value_counts[theirs]).max())
+        moved = int(_moved(self.value_counts[mine] - other.value_counts[theirs]).max())
+        return moved or int((self.value_sums[mine] != other.value_sums[theirs]).any())
 
     def to_bytes(self) -> bytes:
         buffer = io.BytesIO()

@@ -105,8 +105,8 @@ def _find_headings(batch: Batch) -> dict[str, str]:
     }
     if "term" not in found or not found.keys() & {"coefficient", *_RATIO_FAMILIES}:
         raise InputError(
-            f'{batch.origin.name} is neither a release nor a score. A score needs the columns "term" '
-            'and "coefficient" (or "odds_ratio" or "rate_ratio").',
+            f"{batch.origin.name} is neither a release nor a score. A score needs the columns "
+            '"term" and "coefficient" (or "odds_ratio" or "rate_ratio").',
             f"It has {quoted(batch.columns)}.",
         )
     return found

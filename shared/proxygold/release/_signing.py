@@ -1,4 +1,4 @@
-"""Ed25519 signatures over canonical JSON (RFC 8785), so that spacing and key order do not matter."""
+"""Ed25519 signatures over canonical JSON (RFC 8785), so spacing and key order do not matter."""
 
 import base64
 import hashlib

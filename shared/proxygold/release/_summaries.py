@@ -3,6 +3,9 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
+# With no more values than this, a column's mean and SD could give away how many rows have each.
+FEW_VALUES = 4
+
 
 @dataclass(frozen=True)
 class Extreme:
