@@ -14,6 +14,7 @@ import polars as pl
 from markupsafe import Markup
 from matplotlib import ticker
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 from gold_site.report._differences import Difference
@@ -66,12 +67,12 @@ def comparison(rows: Sequence[dict[str, Any]], supported: str | None) -> Markup:
         ends = np.clip([row["explained_low"], row["explained_high"]], left, right)
         axes.plot(ends, [place, place], color=colour, linewidth=1.6)
         marker = "<" if row["explained"] < left else "o"
-        axes.plot(max(row["explained"], left), place, marker, color=colour, clip_on=False)
+        axes.plot(max(row["explained"], left), place, marker, color=colour)
     axes.axvline(0, color=_GREY, linewidth=0.8, linestyle=":")
     _name_rows(axes, [METHODS[row["method"]] for row in rows])
-    axes.set(xlim=(left, right), xlabel="Variation explained, with 95% interval (more is better)")
-    axes.xaxis.set_major_formatter(ticker.PercentFormatter(1))
-    axes.xaxis.set_major_locator(ticker.MaxNLocator(8, steps=[1, 2, 5, 10]))
+    axes.set_xlim(left - 0.01, right)
+    axes.set_xlabel("Variation explained, with 95% interval (more is better)")
+    _in_percent(axes.xaxis)
     return _svg(figure, "Variation explained by each method")
 
 
@@ -80,7 +81,7 @@ def calibration(table: pl.DataFrame, methods: Sequence[str], family: str) -> Mar
     axes = figure.add_subplot()
     for rank, method in enumerate(methods):
         groups, style = table.filter(pl.col("method") == method), _line(method, rank)
-        axes.plot(groups["predicted"], groups["observed"], markersize=4, **style)
+        axes.plot(groups["predicted"], groups["observed"], markersize=4, clip_on=False, **style)
         if rank == 0:
             axes.vlines(*groups["predicted", "low", "high"], color=style["color"], linewidth=0.7)
     ends = [*axes.get_xlim(), *axes.get_ylim()]
@@ -89,10 +90,8 @@ def calibration(table: pl.DataFrame, methods: Sequence[str], family: str) -> Mar
     what = FAMILIES[family].outcome
     axes.set(xlim=span, ylim=span, xlabel=f"Predicted {what}", ylabel=f"Observed {what}")
     if family == "binomial":
-        axes.xaxis.set_major_formatter(
-            ticker.PercentFormatter(1, decimals=0 if span[1] > 0.2 else 1)
-        )
-        axes.yaxis.set_major_formatter(axes.xaxis.get_major_formatter())
+        _in_percent(axes.xaxis)
+        _in_percent(axes.yaxis)
     figure.legend(loc="outside upper center", ncols=2)
     return _svg(figure, "Calibration curve")
 
@@ -104,13 +103,12 @@ def decision_curve(table: pl.DataFrame, methods: Sequence[str]) -> Markup:
     top, thresholds = max(float(benefit.max()), 0.01), table["threshold"].to_numpy()
     reach = min(thresholds[benefit > top / 10].max(initial=0.1) + 0.05, 1.0)
     for rank, method in enumerate(methods):
-        axes.plot(thresholds, table[method], **_line(method, rank) | {"marker": ""})
+        axes.plot(thresholds, table[method], markersize=0, **_line(method, rank))
     axes.plot(thresholds, table["treat_all"], ":", color=_GREY, linewidth=1, label="Treat everyone")
     axes.axhline(0, color=_GREY, linewidth=0.8)
     axes.set(xlim=(0, reach), ylim=(-0.15 * top, 1.08 * top))
     axes.set(xlabel="Risk at which you would act", ylabel="Net benefit per patient")
-    axes.xaxis.set_major_formatter(ticker.PercentFormatter(1, decimals=0))
-    axes.xaxis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
+    _in_percent(axes.xaxis)
     figure.legend(loc="outside upper center", ncols=2)
     return _svg(figure, "Decision curve")
 
@@ -128,7 +126,7 @@ def bias(differences: Sequence[Difference], family: str) -> Markup:
         axes.set_xscale("log")
         low, high = axes.get_xlim()
         wide = ticker.LogLocator(subs=(1, 2, 5) if high / low < 1000 else (1,))
-        axes.xaxis.set_major_locator(wide if high / low > 6 else ticker.MaxNLocator(8))
+        axes.xaxis.set_major_locator(wide if high / low > 6 else _round_ticks())
         axes.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
         axes.xaxis.set_minor_locator(ticker.NullLocator())
     steps = [f", {d.per}" if d.per.endswith("units") else "" for d in differences]
@@ -177,6 +175,15 @@ def _line(method: str, rank: int) -> dict[str, Any]:
         colour, dashes, marker = _AMBER, "--", "s"
     style = {"color": colour, "linestyle": dashes, "marker": marker}
     return style | {"linewidth": 1.4, "label": METHODS[method], "zorder": 5 - rank}
+
+
+def _round_ticks() -> ticker.Locator:
+    return ticker.MaxNLocator(8, steps=[1, 2, 5, 10])
+
+
+def _in_percent(axis: Axis) -> None:
+    axis.set_major_locator(_round_ticks())
+    axis.set_major_formatter(lambda share, _: ticker.Formatter.fix_minus(f"{100 * share:zg}%"))
 
 
 def _name_rows(axes: Axes, names: Sequence[str]) -> None:

@@ -38,6 +38,7 @@ def render(model: Model, evaluation: Evaluation, *, name: str, version: int) -> 
         subgroups=[_by_simplicity(group, _featured(model, evaluation)) for group in groups],
         differences=corrected,
         cohort=evaluation.cohort.to_dicts(),
+        flagged=_flagged(evaluation.cohort),
         equation=coefficient_table(model.scorecard, model.names, model.labels).to_dicts(),
         charts=_drawn(model, evaluation, methods, corrected),
         evaluated_with=proxygold.__version__,
@@ -53,6 +54,12 @@ def _featured(model: Model, evaluation: Evaluation) -> list[str]:
 def _by_simplicity(table: pl.DataFrame, only: Sequence[str] = ()) -> list[dict[str, Any]]:
     rows = {row["method"]: row for row in table.to_dicts()}
     return [rows[m] for m in _wording.METHODS if m in rows and (m in only or not only)]
+
+
+def _flagged(cohort: pl.DataFrame) -> list[dict[str, Any]]:
+    """Suspect units first, then the largest differences."""
+    order = pl.col("flag") == "units", pl.col("difference").abs()
+    return cohort.drop_nulls("flag").sort(order, descending=True, maintain_order=True).to_dicts()
 
 
 def _drawn(
@@ -84,7 +91,14 @@ def _template() -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    filters = _wording.figure, _wording.fixed, _wording.percent, _wording.summary, key_fingerprint
-    environment.filters |= {function.__name__: function for function in filters}
+    for write in (
+        _wording.effect,
+        _wording.figure,
+        _wording.fixed,
+        _wording.percent,
+        _wording.summary,
+    ):
+        environment.filters[write.__name__] = write
+    environment.filters["key_fingerprint"] = key_fingerprint
     environment.globals |= {"words": _wording}
     return environment.get_template("report.html")

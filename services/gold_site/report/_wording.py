@@ -76,6 +76,10 @@ def percent(value: float | None, decimals: int = 1) -> str:
     return MISSING if value is None else fixed(100 * value, decimals) + "%"
 
 
+def effect(value: float, family: str) -> str:
+    return fixed(value) if family != "gaussian" and value >= 0.1 else figure(value)
+
+
 def summary(value: float | None, measure: str | None) -> str:
     """A feature's prevalence or its mean."""
     return percent(value) if measure == "share" else figure(value)

@@ -1,6 +1,7 @@
 """The tables that compare methods. No group of patients in them has fewer than 11 rows."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import polars as pl
@@ -18,6 +19,9 @@ from proxygold.tables._batch import Batch
 from proxygold.tables._names import find_column
 
 _MOST_SUBGROUPS = 20
+# Near-twin methods differ so steadily that a trifle passes the interval. So a lead must also
+# exceed this share of all that the best method explains.
+_NEGLIGIBLE = 0.05
 
 
 @dataclass(frozen=True)
@@ -37,13 +41,14 @@ class Scored:
         return interval(self.deviance(over) - self.deviance(method), self.groups)
 
     def beats(self, method: str, other: str) -> bool:
-        """Whether the method's lead is more than chance, and more than round-off."""
-        return self.gain(method, other).low > 1e-6 * float(self.deviance(CONSTANT).mean())
+        """Whether the method's lead is more than chance, and large enough to matter."""
+        lead = self.gain(method, other)
+        return lead.low > 0 and lead.mean > _NEGLIGIBLE * self.gain(self.best, CONSTANT).mean
 
     def beaten(self, method: str) -> bool:
         return any(self.beats(other, method) for other in self.eta)
 
-    @property
+    @cached_property
     def best(self) -> str:
         return min(self.eta, key=lambda method: self.deviance(method).sum())
 
@@ -55,10 +60,10 @@ class Scored:
 def comparison(scored: Scored) -> pl.DataFrame:
     """`explained` is the share of the constant's deviance; `gain_*` and `behind_*` are paired."""
     total = float(scored.deviance(CONSTANT).mean()) or 1.0
-    rows, best = [], scored.best
+    rows = []
     for method, eta in scored.eta.items():
         gaps = {"explained": scored.gain(method, CONSTANT)}
-        gaps["behind_best"] = scored.gain(best, method)
+        gaps["behind_best"] = scored.gain(scored.best, method)
         if "proxy" in scored.eta:
             gaps["gain_over_proxy"] = scored.gain(method, "proxy")
         row: dict[str, object] = {"method": method, **measures(scored.y, eta, scored.family)}
@@ -76,7 +81,7 @@ def calibration(scored: Scored) -> pl.DataFrame:
     count = min(10, max(len(scored.y) // 30, min(3, len(scored.y) // DEFAULT_MIN_COUNT)))
     rows = []
     for method, eta in scored.eta.items():
-        # Ties are dealt at random: in file order, a file sorted by outcome would look miscalibrated.
+        # Ties are dealt at random, or a file sorted by outcome would look miscalibrated.
         order = np.lexsort((random_generator(0).random(len(eta)), eta))
         for group in np.array_split(order, count) if count and method != CONSTANT else ():
             seen = interval(scored.y[group], None)

@@ -53,7 +53,7 @@ def outer_folds(task: Task, seed: int) -> Ints:
 
 
 def every_estimate(model: Model, cohort: GoldCohort, fits: Corrections) -> dict[str, Estimate]:
-    """Those that these rows allow. The model's own method keeps its alpha; the others tune theirs."""
+    """Those that these rows allow. The model's own method keeps its alpha; others tune theirs."""
     task = fits.task
     level = constant_level(float(task.y.mean()), len(task.y), task.family)
     zeros = np.zeros(task.scores.shape[1]), np.zeros(task.X.shape[1])

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import norm  # which, unlike a sum of squares, cannot overflow
+from scipy.special import stdtrit
 
 from proxygold._families import Family
 from proxygold._types import Floats, Ints
@@ -23,14 +25,12 @@ class Interval:
 
 def interval(values: Floats, groups: Ints | None) -> Interval:
     """Of the mean over rows, allowing that one patient's rows resemble each other."""
-    from scipy.special import stdtrit
-
     mean = float(values.mean())
     sums = values - mean
     if groups is not None:
-        sums = np.bincount(np.unique(groups, return_inverse=True)[1], sums)
+        sums = np.bincount(np.unique(groups, return_inverse=True)[1], sums).astype(float)
     units = max(len(sums), 2)
-    error = float(np.sqrt(sums @ sums * units / (units - 1))) / len(values)
+    error = float(norm(sums, check_finite=False)) * (units / (units - 1)) ** 0.5 / len(values)
     reach = float(stdtrit(units - 1, 0.975)) * error
     return Interval(mean, mean - reach, mean + reach)
 

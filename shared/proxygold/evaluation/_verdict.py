@@ -58,6 +58,8 @@ def verdict(scored: Scored, own: str) -> Verdict:
     if not any(scored.beats(method, CONSTANT) for method in scored.eta):
         reason = "No model clearly beats giving every patient the average outcome."
         headline, advice = "Use none of these models yet.", "Do not rely on this model."
+        if useful:
+            doubts = ["The proxy's score does rank patients here, so a fit on more may do."]
         return Verdict(
             "no_signal", None, useful, "unsupported", headline, advice, (reason, *doubts)
         )
@@ -102,7 +104,7 @@ def _standing(scored: Scored, own: str, sound: list[str]) -> tuple[Standing, str
             f"worse. Keep it, or {refit}."
         )
     if own in scored.eta:
-        return "unsupported", f"This model uses another method ({own}), which does worse: {refit}."
+        return "unsupported", f"This model's method ({own}) is not among the best: {refit}."
     return "unknown", f"This model's method ({own}) could not be fitted on every fold: {refit}."
 
 
@@ -122,8 +124,8 @@ def _reasons(scored: Scored, choice: str) -> list[str]:
         reasons.append(f"The proxy site's model, unchanged, {did}.")
     if explained(choice) != explained(best := scored.best):
         reasons.append(
-            f'The method "{best}" explains {explained(best)}, but its lead could be chance, so the '
-            "simpler model is preferred."
+            f'The method "{best}" explains {explained(best)}, but its lead is slight or could be '
+            "chance, so the simpler model is preferred."
         )
     predicted = scored.family.mean(scored.eta[choice])
     if (error := interval(predicted - scored.y, scored.groups)).low > 0 or error.high < 0:
