@@ -1,0 +1,1 @@
+"""The gold site: pulls releases, corrects them on its own rows, and predicts."""

@@ -1,0 +1,115 @@
+"""Evaluations and their reports. Each is worked out once, and kept with its model."""
+
+import hashlib
+import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import pydantic_core
+from pydantic import Field, RootModel
+
+from gold_site import _models
+from gold_site._models import StoredModel
+from gold_site._site import GoldSite
+from proxygold import __version__
+from proxygold._documents import Record
+from proxygold._feedback import progress
+from proxygold.errors import InputError
+from proxygold.site import _audit, _datasets
+from proxygold.site._datasets import Table
+from proxygold.site._names import Name, Reference
+
+EvaluationJson = RootModel[dict[str, Any]]
+
+
+class EvaluationOptions(Record):
+    test: Name | None = Field(None, description="An upload to score on, in place of nested folds.")
+    subgroup: str | None = Field(None, description="A column to give results by.")
+    stored_only: bool = Field(False, description="With `test`: re-check only the stored model.")
+
+
+class EvaluationRequest(EvaluationOptions):
+    model: Reference
+
+
+@dataclass(frozen=True)
+class Question:
+    stored: StoredModel
+    test: Table | None
+    subgroup: str | None
+    stored_only: bool
+
+    def __post_init__(self) -> None:
+        if self.stored_only and not self.test:
+            raise InputError("--stored-only re-checks a model on new rows. Give those as --test.")
+
+    def key(self) -> str:
+        test = None
+        if self.test:
+            with self.test.path.open("rb") as file:
+                test = [hashlib.file_digest(file, "sha256").hexdigest(), self.test.reading.given()]
+        return json.dumps([__version__, test, self.subgroup, self.stored_only])
+
+
+@dataclass(frozen=True)
+class Answer:
+    evaluation: str  # JSON
+    report: str  # HTML
+
+
+@contextmanager
+def requested(site: GoldSite, request: EvaluationRequest) -> Iterator[Question]:
+    stored = _models.load(site, request.model)
+    if request.test is None:
+        yield Question(stored, None, request.subgroup, request.stored_only)
+    else:
+        with _datasets.uploaded(site, request.test) as test:
+            yield Question(stored, test, request.subgroup, request.stored_only)
+
+
+def known_answer(site: GoldSite, question: Question) -> Answer | None:
+    row = site.store.row(
+        "SELECT body, report FROM evaluations WHERE name = ? AND version = ? AND asked = ?",
+        question.stored.name,
+        question.stored.version,
+        question.key(),
+    )
+    return Answer(row["body"], row["report"]) if row else None
+
+
+def answer(site: GoldSite, question: Question) -> Answer:
+    if known := known_answer(site, question):
+        return known
+    progress("Reading the data")
+    from gold_site.report import render
+    from proxygold.evaluation._evaluate import evaluate_sources
+
+    stored, test = question.stored, question.test and question.test.open(site)
+    rows = None if question.stored_only else _models.fitted_rows(site, stored).open(site)
+    evaluation = evaluate_sources(stored.model, rows, test, subgroup=question.subgroup)
+    progress("Drawing the report")
+    identity = {"model": stored.name, "version": stored.version}
+    found = Answer(
+        pydantic_core.to_json(identity | evaluation.to_dict(), inf_nan_mode="null").decode(),
+        render(stored.model, evaluation, name=stored.name, version=stored.version),
+    )
+    with site.store.writing():
+        site.store.named("models", stored.name, stored.version)  # It may have been deleted since.
+        site.store.insert(
+            "evaluations",
+            replace=True,
+            name=stored.name,
+            version=stored.version,
+            asked=question.key(),
+            body=found.evaluation,
+            report=found.report,
+        )
+        _audit.record(site, "evaluated", f"model {stored.reference}")
+    return found
+
+
+def answer_requested(site: GoldSite, request: EvaluationRequest) -> EvaluationJson:
+    with requested(site, request) as question:
+        return EvaluationJson.model_validate_json(answer(site, question).evaluation)

@@ -1,0 +1,51 @@
+"""The gold site's settings and store."""
+
+from pathlib import Path
+
+from pydantic import Field, PositiveFloat, PositiveInt
+from pydantic_settings import SettingsConfigDict
+
+from proxygold.site._settings import SiteSettings
+from proxygold.site._site import Site, open_site
+from proxygold.site._store import COMMON_TABLES_1, Schema
+
+_TABLES_1 = """
+CREATE TABLE sources (name TEXT PRIMARY KEY, invitation TEXT NOT NULL, connected TEXT NOT NULL);
+CREATE TABLE releases (
+    name TEXT NOT NULL, version INTEGER NOT NULL, source TEXT, signing_key TEXT,
+    digest TEXT NOT NULL, received TEXT NOT NULL, body TEXT NOT NULL, PRIMARY KEY (name, version));
+CREATE TABLE models (
+    name TEXT NOT NULL, version INTEGER NOT NULL, fitted TEXT NOT NULL, releases TEXT NOT NULL,
+    rows_file TEXT NOT NULL, rows_name TEXT NOT NULL, reading TEXT NOT NULL, body TEXT NOT NULL,
+    PRIMARY KEY (name, version));
+CREATE TABLE evaluations (
+    name TEXT NOT NULL, version INTEGER NOT NULL, asked TEXT NOT NULL, body TEXT NOT NULL,
+    report TEXT NOT NULL, PRIMARY KEY (name, version, asked),
+    FOREIGN KEY (name, version) REFERENCES models ON DELETE CASCADE);
+CREATE TABLE last_versions (kind TEXT, name TEXT, version INTEGER, PRIMARY KEY (kind, name));
+CREATE VIEW kept_files AS SELECT file FROM datasets UNION SELECT rows_file FROM models;
+"""
+SCHEMA = Schema("gold site", int.from_bytes(b"PGgo"), (COMMON_TABLES_1 + _TABLES_1,))
+
+
+class GoldSettings(SiteSettings):
+    model_config = SettingsConfigDict(env_prefix="GOLD_SITE_")
+
+    home: Path = Field(Path("~/.gold-site"), description="The site's folder, made on first use.")
+    max_rows_per_request: PositiveInt = Field(100_000, description="Rows to predict, as JSON.")
+    max_release_bytes: PositiveInt = Field(16 * 2**20, description="Size of a source's reply.")
+    pull_seconds: PositiveFloat = Field(30, description="Time for a pull, retries included.")
+
+
+GoldSite = Site[GoldSettings]
+
+
+def open_gold_site(home: Path | None) -> GoldSite:
+    return open_site(GoldSettings.from_environment(home), SCHEMA)
+
+
+def next_version(site: GoldSite, kind: str, name: str) -> int:
+    """A number is never used twice, even after a deletion: old predictions still name it."""
+    sql = """INSERT INTO last_versions VALUES (?, ?, 1)
+        ON CONFLICT DO UPDATE SET version = version + 1 RETURNING version"""
+    return int(site.store.rows(sql, kind, name)[0]["version"])

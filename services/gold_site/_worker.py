@@ -1,0 +1,17 @@
+"""The gold site's jobs."""
+
+from gold_site._evaluations import EvaluationRequest, answer_requested
+from gold_site._models import FitRequest, fit_requested
+from gold_site._site import open_gold_site
+from proxygold.site._worker import run_job
+
+if __name__ == "__main__":
+    run_job(
+        open_gold_site,
+        {
+            "fit": lambda site, body: fit_requested(site, FitRequest.model_validate_json(body)),
+            "evaluate": lambda site, body: answer_requested(
+                site, EvaluationRequest.model_validate_json(body)
+            ),
+        },
+    )

@@ -1,0 +1,49 @@
+"""The proxy site's settings and store."""
+
+from pathlib import Path
+
+from pydantic import Field
+from pydantic_settings import SettingsConfigDict
+
+from proxygold.release._disclosure import DEFAULT_MIN_COUNT
+from proxygold.site._settings import SiteSettings
+from proxygold.site._site import Site, open_site
+from proxygold.site._store import COMMON_TABLES_1, Schema
+
+_TABLES_1 = """
+CREATE TABLE identity (name TEXT PRIMARY KEY, value BLOB NOT NULL);
+CREATE TABLE drafts (
+    name TEXT PRIMARY KEY, body TEXT NOT NULL, withheld TEXT NOT NULL, warnings TEXT NOT NULL,
+    fingerprint BLOB NOT NULL, fitted TEXT NOT NULL);
+CREATE TABLE releases (
+    name TEXT NOT NULL, version INTEGER NOT NULL, digest TEXT NOT NULL, published TEXT NOT NULL,
+    withdrawn TEXT, min_count INTEGER NOT NULL, body TEXT NOT NULL, fingerprint BLOB NOT NULL,
+    PRIMARY KEY (name, version));
+CREATE TRIGGER releases_are_not_edited
+    BEFORE UPDATE OF name, version, digest, body, fingerprint ON releases
+    BEGIN SELECT RAISE(ABORT, 'a release is immutable'); END;
+CREATE TRIGGER releases_are_not_deleted BEFORE DELETE ON releases
+    BEGIN SELECT RAISE(ABORT, 'a release is withdrawn, not deleted'); END;
+CREATE VIEW kept_files AS SELECT file FROM datasets;
+"""
+SCHEMA = Schema("proxy site", int.from_bytes(b"PGpx"), (COMMON_TABLES_1 + _TABLES_1,))
+
+
+class ProxySettings(SiteSettings):
+    model_config = SettingsConfigDict(env_prefix="PROXY_SITE_")
+
+    home: Path = Field(Path("~/.proxy-site"), description="The site's folder, made on first use.")
+    min_count: int = Field(
+        DEFAULT_MIN_COUNT, ge=3, le=1000, description="The fewest patients a figure may describe."
+    )
+    cluster_data: Path | None = Field(
+        None, description="A folder whose subfolders of Parquet files may be fitted over HTTP."
+    )
+    scheduler: str | None = Field(None, description="The dask scheduler for those fits.")
+
+
+ProxySite = Site[ProxySettings]
+
+
+def open_proxy_site(home: Path | None) -> ProxySite:
+    return open_site(ProxySettings.from_environment(home), SCHEMA)

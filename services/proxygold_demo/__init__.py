@@ -1,0 +1,1 @@
+"""Two simulated hospitals, run as separate processes, go through the whole exchange."""
