@@ -8,8 +8,9 @@ import numpy as np
 from proxygold._families import Family
 from proxygold._feedback import collected_warnings
 from proxygold._types import Floats
+from proxygold.errors import InputError
 from proxygold.proxy._chunks import Plan
-from proxygold.release._format import Withheld
+from proxygold.release._format import LONGEST_TEXT, Withheld
 from proxygold.tables._kinds import Kind, column_kind, row_number_columns
 from proxygold.tables._names import as_names, find_column
 from proxygold.tables._source import Source
@@ -42,6 +43,12 @@ def survey(
     left_out = find(drop, "to drop") | {outcome}
     declared = find(categorical, "to treat as categorical") - left_out
     order = [name for name in source.columns if name not in left_out]
+    for name in (outcome, positive or "", *order):
+        if len(str(name)) > LONGEST_TEXT:
+            raise InputError(
+                f'{source.name}: the name that starts "{name[:40]}" is over {LONGEST_TEXT} '
+                "characters, which a release cannot hold. Shorten it."
+            )
 
     kinds: dict[str, Kind] = dict.fromkeys(declared, "category")
     first_values = {}

@@ -14,6 +14,7 @@ import numpy as np
 from proxygold._feedback import counted
 from proxygold._types import Floats
 from proxygold.errors import DisclosureError, InputError
+from proxygold.release._format import LONGEST_TEXT
 from proxygold.release._summaries import FEW_VALUES, NumberSummary
 
 DEFAULT_MIN_COUNT = 11
@@ -36,7 +37,6 @@ _EMAIL = re.compile(r"\w@[\w-]+\.\w")
 _SERIAL = re.compile(r"^\S*(\d{7}|\d{3}-\d{2,3}-\d{4}|[0-9a-fA-F]{12})\S*$")
 # With no more values than this, a column such as admission_type_id is a set of codes.
 _FEW_CODES = 30
-_LONGEST_LABEL = 200
 
 
 def check_min_count(k: int) -> None:
@@ -141,7 +141,7 @@ def why_withhold_category(
     present = sum(counts.values())
     if len(counts) > max(present / 2, k) or (len(counts) > 1 and max(counts.values()) < k):
         return "few rows share any one label, as in an identifier or free text"
-    if any(len(label) > _LONGEST_LABEL for label, count in counts.items() if count >= k):
+    if any(len(label) > LONGEST_TEXT for label, count in counts.items() if count >= k):
         return "it is free text"
     pooled = pool_rare_levels(counts, blank, k)
     if not pooled.levels or len(pooled.levels) + bool(pooled.other) + bool(pooled.blank) < 2:

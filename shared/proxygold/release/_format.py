@@ -13,8 +13,9 @@ from proxygold.release import _signing
 from proxygold.tables._cells import key, label
 
 NAME_PATTERN = r"^[A-Za-z0-9][A-Za-z0-9._-]{0,63}$"
+LONGEST_TEXT = 200
 
-Text = Annotated[str, Field(min_length=1, max_length=200)]
+Text = Annotated[str, Field(min_length=1, max_length=LONGEST_TEXT)]
 Real = Annotated[float, Field(ge=-1e150, le=1e150)]
 Count = Annotated[int, Field(ge=1, le=2**53 - 1)]
 Share = Annotated[float, Field(gt=0, lt=1)]
@@ -144,6 +145,19 @@ class Release(Document):
     def _columns_differ(self) -> Self:
         if len({key(column.name) for column in self.columns} - {""}) < len(self.columns):
             raise ValueError("a column is unnamed or listed twice")
+        return self
+
+    @model_validator(mode="after")
+    def _a_fit_is_complete(self) -> Self:
+        figures: list[object] = [self.rows, self.intercept, self.outcome.name]
+        for column in self.columns:
+            if column.kind == "number":
+                figures += [column.mean, column.sd]
+            else:
+                figures += [group.share for group in (*column.levels, column.other) if group]
+            figures += [column.blank.share] if column.blank else []
+        if self.origin == "fit" and None in figures:
+            raise ValueError("it lacks a figure that only a published score may leave out")
         return self
 
     @classmethod

@@ -1,6 +1,7 @@
 """A risk score from a journal, typed in as a table of coefficients, as an unsigned release."""
 
 import math
+import re
 from dataclasses import dataclass
 from typing import Unpack
 
@@ -36,6 +37,7 @@ _HEADINGS = {
     "sd": ["sd"],
 }
 _RATIO_FAMILIES = {"odds_ratio": "binomial", "rate_ratio": "poisson"}
+_TERM_AND_LEVEL = re.compile(r"([^=]*[^=<>!])==?(.*)")  # SEX=M, and not age>=65
 _INTERCEPTS = {"intercept", "(intercept)", "constant", "const", "_cons"}
 
 
@@ -122,24 +124,25 @@ def _lines(batch: Batch, headings: dict[str, str], measure: str) -> list[_Line]:
         return [None if math.isnan(value) else float(value) for value in cells]
 
     lines = []
-    rows = zip(*map(texts, ("term", "kind", "level")), strict=True)
+    words = zip(*map(texts, ("term", "kind", "level")), strict=True)
     figures = zip(*map(numbers, (measure, "mean", "sd")), strict=True)
-    for index, ((term, kind, level), (value, mean, sd)) in enumerate(zip(rows, figures)):  # noqa: B905
-        place = f"{batch.origin.name}, {batch.origin.row(index)}"
-        if term is None or value is None or (measure != "coefficient" and value <= 0):
+    for (term, kind, level), (value, mean, sd) in zip(words, figures, strict=True):
+        place = f"{batch.origin.name}, {batch.origin.row(len(lines))}"
+        if term is None or value is None:
             raise InputError(f"{place}: each row needs a term and its {measure}. Fill them in.")
-        if (
-            level is None
-            and kind is None
-            and "=" in term
-            and not term.partition("=")[0].endswith(("<", ">"))
-        ):
-            term, _, level = (part.strip() for part in term.partition("="))
+        if measure != "coefficient" and value <= 0:
+            raise InputError(
+                f'{place}: a ratio is above zero. If these are logarithms, head them "coefficient".'
+            )
+        if level is None and kind is None and (found := _TERM_AND_LEVEL.fullmatch(term)):
+            term, kind, level = found[1].strip(), "level", found[2].strip()
         kind = kind or (
             "intercept" if term.casefold() in _INTERCEPTS else "level" if level else "slope"
         )
         if kind not in ("intercept", "slope", "level", "other", "blank"):
             raise InputError(f"{place}: kind must be intercept, slope, level, other or blank.")
+        if kind == "level" and not level:
+            raise InputError(f"{place}: a level needs its label, as in SEX=M. Fill it in.")
         coefficient = value if measure == "coefficient" else math.log(value)
         lines.append(_Line(term, kind, level, coefficient, mean, sd))
     return lines
