@@ -118,13 +118,13 @@ def test_a_limit_can_be_set_and_is_named(limit, way, tmp_path):
 @pytest.mark.parametrize("filler", [b"1,2\n", b"\n\n\n\n"])
 def test_a_gzip_bomb_is_refused_long_before_its_end(filler, tmp_path):
     bomb = gzip.compress(b"a,b\n1,2\n") + gzip.compress(filler * 2**20) * 500 + b"cut off here"
-    with pytest.raises(LimitError, match="max_packing_ratio"):
+    with pytest.raises(LimitError, match="300 times its size"):
         read_table(saved(tmp_path, bomb))
 
 
 def test_an_excel_bomb_is_refused(tmp_path):
     bomb = rezipped(workbook(data=[["a"], [1]]), lambda xml: xml + b" " * 2**24)
-    with pytest.raises(LimitError, match="max_packing_ratio"):
+    with pytest.raises(LimitError, match="300 times its size"):
         read_table(saved(tmp_path, bomb))
 
 

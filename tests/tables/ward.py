@@ -132,6 +132,12 @@ WAYS = {
     "blank rows and columns": lambda f: text(_with_gaps(f)),
     "R write.csv": lambda f: text(numbered(f, [""])),
     "R write.table": lambda f: text(numbered(f, []), "\t"),
+    "R write.table with spaces": lambda f: text(
+        numbered(f.cast(pl.String).fill_null("NA"), []), " ", quoting=csv.QUOTE_NONNUMERIC
+    ),
+    "grouped headings": lambda f: text([["Who", "Body", "Lab", "", "Home", "", "End"], *grid(f)]),
+    "count below": lambda f: text([*grid(f), ["N = 120"]]),
+    "excel footer": lambda f: workbook(data=[*grid(f), [], ["Printed:", "2024-05-01"]]),
     "SAS proc print": lambda f: text(numbered(f, ["Obs"])),
     "pandas twice": lambda f: text(numbered(f, ["Unnamed: 0"])),
     "sqlcmd": _sqlcmd,

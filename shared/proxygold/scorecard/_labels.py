@@ -33,6 +33,11 @@ def _commonest_first(item: tuple[str, int]) -> tuple[int, str]:
     return -item[1], item[0]
 
 
+def are_plain_numbers(levels: Iterable[str]) -> bool:
+    """Levels such as 0.5, 1 and 2, which a column of floats will write as 1.0 and 2.0."""
+    return all(_cells.label(_cells.readings(level).get(".")) == level for level in levels)
+
+
 class LabelMatcher:
     """Gives each cell its code: a level's position, `other` or `blank`."""
 
@@ -43,6 +48,7 @@ class LabelMatcher:
         self.other, self.blank = len(self.levels), len(self.levels) + 1
         self._codes = {level.casefold(): code for code, level in enumerate(self.levels)}
         self._mapping = {_cells.key(mine): theirs for mine, theirs in mapping.items()}
+        self._plain = bool(self.levels) and are_plain_numbers(self.levels)
         self._seen: dict[str, int] = {}
         self._by_value: dict[float, list[int]] = {}
         for code, level in enumerate(self.levels):
@@ -81,6 +87,8 @@ class LabelMatcher:
             text = _cells.whole_number_label(text) or {"true": "1", "false": "0"}.get(
                 text.casefold(), text
             )
+        elif self._plain:
+            text = _cells.whole_number_label(text) or text
         elif type(cell) in (int, float) and not self.is_mapped(cell):  # its spelling is lost
             same = self._by_value.get(cell, [])  # type: ignore[call-overload]
             if len(same) == 1:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from proxygold.scorecard._labels import are_plain_numbers
 from proxygold.scorecard._scorecard import CategoryTerm
 from proxygold.tables import _cells
 
@@ -10,12 +11,11 @@ def level_spellings(
     term: CategoryTerm, mapping: Mapping[str, str]
 ) -> list[tuple[list[str], float]]:
     """Spellings with their contribution. Where two entries have one, the first counts."""
-    # Levels such as 0.5, 1 and 2 are likely to be stored as floats, whose text ends in ".0".
-    as_floats = all(_is_plain_number(level) for level in term.levels)
+    as_floats = term.numbered or are_plain_numbers(term.levels)
     found = [(sorted(_cells.BLANKS), term.blank)]
     found += [(with_decimals(mine), value) for mine, value in term.mapped(mapping).items()]
     for level, value in term.levels.items():
-        written = with_decimals(level) if term.numbered or as_floats else [level]
+        written = with_decimals(level) if as_floats else [level]
         truth = {"1": ["true"], "0": ["false"]}.get(level, []) if term.numbered else []
         found.append(([*written, *truth], value))
     return found
@@ -26,7 +26,3 @@ def with_decimals(label: str) -> list[str]:
     if _cells.whole_number_label(label) == label:
         return [label, f"{label}.0", f"{label}.00"]
     return [label]
-
-
-def _is_plain_number(label: str) -> bool:
-    return _cells.label(_cells.readings(label).get(".")) == label

@@ -171,6 +171,8 @@ def _find_delimiter(sample: bytes) -> str:
     text = sample.decode(errors="replace")
     if declared := re.match(r"sep=(.)\n", text):
         return declared[1]
+    if re.match(r'"[^"\n]*"( "[^"\n]*")+\n', text):  # as R's write.table saves it
+        return " "
 
     def merit(delimiter: str) -> tuple[bool, bool, int]:
         try:
@@ -186,9 +188,8 @@ def _find_delimiter(sample: bytes) -> str:
 
     best = max(",;\t|", key=merit)
     first_line = text.lstrip().partition("\n")[0]
-    if (not merit(best)[0] and not merit(best)[1]) or (
-        best not in first_line and not merit(best)[0]
-    ):
+    named, regular, _ = merit(best)
+    if not named and (not regular or best not in first_line):
         # One column. Its commas, if any, belong to its numbers.
         return best if _cells.readings(first_line.partition(best)[0]) else "\x1f"
     return best

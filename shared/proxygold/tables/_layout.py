@@ -44,6 +44,11 @@ def find_layout(records: Sequence[Record], name: str, options: ReadOptions) -> L
             f"{name}, line {header.line}: this should hold the column names, but holds numbers. "
             "Add a row of names, or pass --header-row with the line that has them."
         )
+    if options.header_row is None and any(record.filled for record in records[:index]):
+        warn(
+            f"{name}: line {header.line} was taken for the column names, and what is above it was "
+            "left out. If that is wrong, pass --header-row."
+        )
     body = [record for record in records[index + 1 :] if len(record.filled) > 1]
     names = list(header.cells)
     if body and sum(len(row.cells) == len(names) + 1 for row in body) > 0.9 * len(body):
@@ -110,11 +115,23 @@ def _header_index(records: Sequence[Record], name: str, options: ReadOptions) ->
         fullest = 1
     for index, record in enumerate(records):
         remark = record.cells and record.cells[0].startswith("# ") and len(record.cells) != usual
+        remark = remark or (0 < filled[index] < fullest and _header_follows(records, index))
         if filled[index] >= min(fullest, max(2, 0.6 * fullest)) and not remark:
             return index
         if fullest == 2 and filled[index] == 1 and len(record.cells) == 2 and not record.cells[0]:
             return index  # one column beside unnamed row numbers
     raise InputError(f"{name} has no row of column names. Pass --header-row with its line.")
+
+
+def _header_follows(records: Sequence[Record], index: int) -> bool:
+    """Whether the next line is fuller and all words, above a row that has numbers."""
+    below = [record.filled for record in records[index + 1 : index + 8] if record.filled]
+    return (
+        len(below) > 1
+        and len(below[0]) > len(records[index].filled)
+        and all(_cells.label(cell) and not _cells.readings(cell) for cell in below[0])
+        and sum(bool(_cells.readings(cell)) for cell in below[1]) > 1
+    )
 
 
 def _looks_like_data(header: Record) -> bool:
@@ -155,11 +172,11 @@ def _is_footer(records: Sequence[Record], index: int, layout: Layout) -> bool:
     peers = [row.cells[position].strip() for row in above if len(row.cells) > position]
     if _TOTAL.fullmatch(first) and first not in peers:
         return True
+    after_gap = index > 0 and len(records[index - 1].filled) < 2
     if len(record.filled) > 1 and len(record.cells) >= layout.width:
-        return False
+        return len(record.filled) == 2 and first.endswith(":") and first not in peers
     # Prose, unlike the cells above it. A lone number or label is a row, perhaps a cut-off one.
-    prose = bool(re.search(r"[^\W\d_]{2}", first) and re.search(r"[\s:]", first))
+    prose = bool(re.search(r"[^\W\d_]{2}|[nN] ?=", first) and re.search(r"[\s:=]", first))
     if len(record.filled) > 2 or any(layout.names[:position]) or first == "\x1a":
         return first == "\x1a"
-    after_gap = index > 0 and len(records[index - 1].filled) < 2
     return prose and (after_gap or not any(" " in peer for peer in peers))

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from proxygold.errors import LimitError
 
+# Real tables shrink far less than this when packed; a decompression bomb, about 1,000 times.
+_BOMB_RATIO = 300
 _HARMLESS_BYTES = 2**23
 
 
@@ -13,7 +15,6 @@ class Limits:
 
     max_unpacked_bytes: int = 64 * 2**30  # of a CSV, which is read in batches
     max_whole_file_bytes: int = 2**30  # of Excel, JSON or Parquet that is read at once
-    max_packing_ratio: int = 300  # of gzip or Excel; real tables shrink 3 to 30 times
     max_columns: int = 5_000
     max_levels: int = 10_000
     max_json_depth: int = 16
@@ -29,6 +30,8 @@ class Limits:
     def check_unpacked(self, name: str, unpacked: int, packed: int) -> None:
         """Call as a file unpacks, with the bytes that have come out and gone in so far."""
         self.check("max_unpacked_bytes", unpacked, f"{name} unpacks to more than {{}} bytes")
-        if unpacked > _HARMLESS_BYTES:
-            what = f"{name} unpacks to more than {{}} times its size"
-            self.check("max_packing_ratio", unpacked // max(packed, 1), what)
+        if unpacked > max(_HARMLESS_BYTES, _BOMB_RATIO * packed):
+            raise LimitError(
+                f"{name} unpacks to more than {_BOMB_RATIO} times its size, which is the limit. "
+                "If it is a real table, save it as plain CSV."
+            )
