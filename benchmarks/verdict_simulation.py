@@ -1,6 +1,6 @@
 """How often the verdict is right, on simulated sites whose true difference is known.
 
-python benchmarks/verdict_simulation.py [--trials 25] [--rows 500]
+python benchmarks/verdict_simulation.py [--trials 20] [--rows 500]
 """
 
 import argparse
@@ -69,7 +69,7 @@ def tally(trials: Iterable[list[str]]) -> Counter[str]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--trials", type=int, default=25, help="for each scenario and family")
+    parser.add_argument("--trials", type=int, default=20, help="for each scenario and family")
     parser.add_argument("--rows", type=int, default=500, help="at the gold site")
     given = parser.parse_args()
     os.environ["PROXYGOLD_THREADS"] = "1"  # The trials are spread over the cores instead.

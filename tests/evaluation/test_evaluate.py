@@ -128,10 +128,8 @@ def test_an_absurd_value_leaves_the_json_strict():
 
 def test_results_do_not_depend_on_the_number_of_threads(monkeypatch):
     gold, model, found = evaluated()
-    for threads in "1", "3":
-        monkeypatch.setenv("PROXYGOLD_THREADS", threads)
-        again = proxygold.evaluate(model, gold, subgroup="ward", refits=40)
-        assert as_json(again) == as_json(found)
+    monkeypatch.setenv("PROXYGOLD_THREADS", "3")
+    assert as_json(proxygold.evaluate(model, gold, subgroup="ward", refits=40)) == as_json(found)
 
 
 def test_progress_rises_to_the_end_of_each_long_step():

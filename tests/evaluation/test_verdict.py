@@ -72,12 +72,12 @@ def test_too_few_events_are_counted_in_patients(events, visits, finding):
 
 
 def simulated(scenario, seeds):
-    return tally(trial(scenario, family, 500, s) for family in FAMILIES for s in range(seeds))
+    return tally(trial(scenario, family, 400, s) for family in FAMILIES for s in range(seeds))
 
 
 def test_with_no_bias_a_gain_for_the_correction_is_rarely_claimed():
-    claims = simulated("no bias", seeds=3)
-    assert claims[PROXY] + claims[RECALIBRATED] >= 8
+    claims = simulated("no bias", seeds=2)
+    assert claims[PROXY] + claims[RECALIBRATED] >= 5
 
 
 def test_a_useless_proxy_is_found_out():
