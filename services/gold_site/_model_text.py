@@ -41,7 +41,7 @@ def describe_model(stored: StoredModel) -> str:
     return "\n".join(
         [
             head,
-            f"{len(changed)} of {len(model.corrections)} effects were corrected. The largest first, "
+            f"{len(changed)} of {len(model.corrections)} effects were corrected. Largest first, "
             f"as {_MEASURES[summary.family]}:\n",
             table(("FEATURE", "PROXY SITE", "HERE", ""), rows),
             *(["(--json lists them all)"] if len(changed) > _MOST_SHOWN else []),
@@ -62,7 +62,7 @@ def describe_evaluation(evaluation: dict[str, Any]) -> str:
         [
             verdict["headline"],
             *verdict["reasons"],
-            f"\nOn {evaluation['rows']:,} {where}; LOW and HIGH bound the share of deviance explained.",
+            f"\nOn {evaluation['rows']:,} {where}; EXPLAINED is a share of the deviance.",
             table(headings, rows),
         ]
     )

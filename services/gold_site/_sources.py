@@ -23,7 +23,7 @@ class Source(Record):
 
 
 def connect(site: GoldSite, name: str, invitation: Invitation, *, allow_http: bool) -> Source:
-    """Keep an invitation. Nothing is sent until a pull. A newer one from the same site replaces it."""
+    """Keep an invitation, in place of an older one from the same site. Nothing is sent yet."""
     checked_name(name, "source")
     address = urlsplit(invitation.url)
     if address.scheme == "http" and not (allow_http or is_loopback(address.hostname or "")):

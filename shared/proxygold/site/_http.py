@@ -1,11 +1,13 @@
 """A listener's FastAPI application: the gate, problem documents, health and OpenAPI."""
 
+import warnings
 from collections.abc import Callable, Coroutine
 from typing import Any, Literal
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.routing import APIRoute
+from pydantic.warnings import UnsupportedFieldAttributeWarning
 from starlette.exceptions import HTTPException
 
 from proxygold import __version__
@@ -49,6 +51,8 @@ def new_app(
     site: AnySite, title: str, roles: tuple[Role, ...], permits: Permits | None = None
 ) -> FastAPI:
     """Every path under /v1 needs an active token of one of `roles`."""
+    # FastAPI silences this while it builds a route, but our records are built on first use.
+    warnings.filterwarnings("ignore", category=UnsupportedFieldAttributeWarning)
     app = FastAPI(
         title=title,
         version=__version__,

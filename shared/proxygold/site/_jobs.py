@@ -36,7 +36,7 @@ class Job(Record):
     step: str | None = Field(None, description="What a running job is doing.")
     progress: float | None = Field(None, description="The share of that step done, if known.")
     result: dict[str, Any] | None = None
-    warnings: list[str] = []
+    warnings: tuple[str, ...] = ()
     error: Problem | None = None
 
     @property

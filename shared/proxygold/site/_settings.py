@@ -35,6 +35,9 @@ class SiteSettings(BaseSettings):
     max_whole_file_bytes: PositiveInt = _limit(
         _READER.max_whole_file_bytes, "Unpacked size of Excel or JSON, which is read at once."
     )
+    max_packing_ratio: PositiveInt = _limit(
+        _READER.max_packing_ratio, "How many times its own size a packed file may unpack to."
+    )
     max_columns: PositiveInt = _limit(_READER.max_columns, "Columns of a table, terms of a model.")
     max_levels: PositiveInt = _limit(_READER.max_levels, "Distinct labels in a column.")
     max_json_depth: PositiveInt = _limit(_READER.max_json_depth, "Nesting of JSON.")

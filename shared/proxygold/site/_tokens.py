@@ -53,7 +53,7 @@ _OPERATOR = Holder(
 def issue(
     site: AnySite, role: Role, name: str, scope: Sequence[str] = (), days: float | None = None
 ) -> IssuedToken:
-    """A new token. That of the operator replaces the one before; any other must be revoked first."""
+    """A new token. The operator's replaces the one before; any other must be revoked first."""
     for given in (name, *scope):
         checked_name(given, f"{role} token or what it may use")
     if days is not None and not 0 < days <= _LONGEST_DAYS:
