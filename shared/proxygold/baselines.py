@@ -11,12 +11,15 @@ from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.linalg import lstsq
 
 from proxygold._families import Family, family_named
+from proxygold._parallel import one_blas_thread
 from proxygold._types import Floats, Mask
 from proxygold.errors import InputError
 from proxygold.glm._api import checked_matrix, checked_vector, default_alphas, fit_path
 from proxygold.glm._folds import make_folds
+from proxygold.glm._problem import Design
 
 __all__ = ["Fit", "averaging", "gold", "joint", "one_step", "proxy", "truncated", "weighted"]
 
@@ -34,7 +37,10 @@ class Fit:
 
     def predict(self, X: ArrayLike) -> Floats:
         """On the outcome's scale."""
-        return family_named(self.family).mean(self.intercept + checked_matrix(X) @ self.coef)
+        matrix = checked_matrix(X)
+        if matrix.shape[1] != len(self.coef):
+            raise InputError(f"X must have the {len(self.coef)} columns that were fitted.")
+        return family_named(self.family).mean(self.intercept + matrix @ self.coef)
 
 
 def gold(
@@ -73,6 +79,8 @@ def averaging(
 ) -> Fit:
     """`(1 - weight) * gold + weight * proxy`, where the gold fit has the penalty `ridge`."""
     rows = _Rows.of(X, y, proxy.family, fit_intercept, proxy)
+    if not isinstance(weight, str) and weight > 1:
+        raise InputError("weight is the proxy's share of the average, so it cannot exceed 1.")
 
     def candidates(train: Mask, weights: Floats) -> tuple[Floats, Floats]:
         intercept, coef = rows.ridge(train, np.array([ridge]))
@@ -177,9 +185,8 @@ def one_step(
         return path.intercept + path.coef[:, -1], path.coef[:, :d] + path.coef[:, d:-1]
 
     def grid() -> Floats:
-        return (
-            default_alphas(design, both.y, family, 0.0, penalised, fit_intercept) * len(both.y) / n
-        )
+        alphas = default_alphas(design, both.y, family, 0.0, penalised, fit_intercept)
+        return alphas * float(len(both.y) / n)
 
     return _tune(rows, candidates, alpha, grid, validation, seed)
 
@@ -208,6 +215,8 @@ class _Rows:
         return _Rows(X, y, self.family, self.fit_intercept)
 
     def ridge(self, weights: Mask | Floats, alphas: Floats) -> tuple[Floats, Floats]:
+        if self.family.name == "gaussian" and alphas.tolist() == [0.0]:
+            return self._least_squares(weights)
         path = fit_path(
             self.X,
             self.y,
@@ -220,7 +229,14 @@ class _Rows:
         )
         return path.intercept, path.coef
 
+    def _least_squares(self, weights: Mask | Floats) -> tuple[Floats, Floats]:
+        """One factorisation, which is several times faster than the general solver."""
+        design, root = Design.of(self.X, fit_intercept=self.fit_intercept), np.sqrt(1.0 * weights)
+        solved = lstsq((design.columns * root).T, self.y * root, 1e-9, lapack_driver="gelsy")[0]
+        return design.restore(np.asarray(solved, np.float64)[None])
 
+
+@one_blas_thread()
 def _tune(
     rows: _Rows,
     candidates: _Candidates,
@@ -237,8 +253,8 @@ def _tune(
             eta = intercept[:, None] + coef @ rows.X[held].T
             deviance += rows.family.deviance(rows.y[held], eta).sum(axis=1)
         value = float(values[deviance.argmin()])
-    elif isinstance(value, str) or not value >= 0:
-        raise InputError('A penalty or weight must be "cv" or a number, zero or more.')
+    elif isinstance(value, str) or not 0 <= value < np.inf:
+        raise InputError('A penalty or weight must be "cv" or a finite number, zero or more.')
     intercept, coef = candidates(np.ones(len(rows.y), bool), np.array([value]))
     return Fit(coef[0], float(intercept[0]), rows.family.name, value)
 

@@ -39,7 +39,7 @@ def penalty(
     sigma_gold: float,
     sigma_proxy: float,
     b: float,
-    constant: float = 0.02,
+    constant: float = 0.01,
 ) -> float:
     """The theoretical alpha. `benchmarks/synthetic_study.py --tune` chose the default constant."""
     from_gold = sqrt(200 * sigma_gold**2 * log(6 * b * d * n_gold) / n_gold)

@@ -9,7 +9,8 @@ from proxygold._families import Family
 from proxygold._feedback import counted, quoted, warn
 from proxygold._types import Floats, Ints
 from proxygold.errors import InputError
-from proxygold.release._format import Release, ReleasedColumn
+from proxygold.glm._problem import ROUND_OFF
+from proxygold.release._format import Release
 from proxygold.scorecard._codebook import Codebook
 from proxygold.scorecard._matching import CellReader
 from proxygold.scorecard._scorecard import Cells, Scorecard, add
@@ -48,11 +49,11 @@ class GoldCohort:
     def blank_columns(self) -> str:
         """The columns without a single value, listed for a message."""
         book, cells = self.codebook, self.cells
-        numbers = zip(book.numbers, np.isnan(cells.numbers).all(axis=1), strict=True)
+        numbers = zip(book.numbers, cells.numbers, strict=True)
         categories = zip(book.categories, cells.codes, strict=True)
-        blank = [column for column, is_blank in numbers if is_blank]
-        blank += [column for column, codes in categories if (codes > len(column.levels)).all()]
-        return quoted(self.names[column.name] for column in blank)
+        blank = [column.name for column, values in numbers if np.isnan(values).all()]
+        blank += [column.name for column, codes in categories if (codes > len(column.levels)).all()]
+        return quoted(self.names[name] for name in blank)
 
 
 def gold_cohort(batch: Batch, releases: Sequence[Release], options: GoldOptions) -> GoldCohort:
@@ -81,7 +82,9 @@ def gold_cohort(batch: Batch, releases: Sequence[Release], options: GoldOptions)
             card, centred_here = _with_local_intercept(card, cells, y, family, options), True
         proxies.append(add([(_scale(release, y, options), card)]))
     scores = np.column_stack([card.linear(cells) for card in proxies])
-    task = Task(codebook.encode(cells), scores, y, family, patient_groups(batch, options.id_column))
+    task = Task(
+        _features(codebook, cells), scores, y, family, patient_groups(batch, options.id_column)
+    )
     return GoldCohort(options, batch, codebook, names, labels, proxies, centred_here, cells, task)
 
 
@@ -123,6 +126,21 @@ def patient_groups(batch: Batch, id_column: str | None) -> Ints | None:
     return np.unique(
         np.where(groups < 0, -1 - np.arange(len(groups)), groups), return_inverse=True
     )[1]
+
+
+def _features(codebook: Codebook, cells: Cells) -> Floats:
+    """A number that never varies here says nothing of its slope, which stays the proxy's.
+
+    It is judged in its own units: once centred, round-off would pass for variation.
+    """
+    low, high = np.fmin.reduce(cells.numbers, axis=1), np.fmax.reduce(cells.numbers, axis=1)
+    flat = high - low <= ROUND_OFF * np.abs(high)
+    constant = {
+        column.name for column, is_flat in zip(codebook.numbers, flat, strict=True) if is_flat
+    }
+    X = codebook.encode(cells)
+    X[:, [f.kind == "value" and f.column in constant for f in codebook.features]] = 0.0
+    return X
 
 
 def _common_family(releases: Sequence[Release]) -> Family:

@@ -75,11 +75,13 @@ class Corrections:
         """Fits on all rows, or on a resample that counts each as often as `rows` says."""
         solver = self._solver(form, np.ones(len(self.task.y)) if rows is None else rows)
         path, d = solver.solve(alphas), self.task.X.shape[1]
-        slopes = {"one": 1.0, "zero": 0.0, "free": 1.0 + path.coef[:, -1]}[form.slope]
+        slopes = np.full(len(alphas), float(form.slope != "zero"))
+        if form.slope == "free":
+            slopes += path.coef[:, -1]
         return [
             Estimate(float(intercept), slope * self.weights, coef[:d], float(alpha))
             for intercept, slope, coef, alpha in zip(
-                path.intercept, np.broadcast_to(slopes, len(alphas)), path.coef, alphas, strict=True
+                path.intercept, slopes, path.coef, alphas, strict=True
             )
         ]
 

@@ -1,7 +1,8 @@
 """Step 2 on arrays, as scikit-learn estimators."""
 
 import math
-from numbers import Real
+from collections.abc import Mapping
+from numbers import Integral, Real
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -36,6 +37,8 @@ class _Joint(BaseEstimator):  # type: ignore[misc]
         self, X: Floats, y: Floats, family: Family, groups: ArrayLike | None, scale: object = 1.0
     ) -> None:
         family.check_outcome(y)
+        if not isinstance(self.cv, Integral):
+            raise InputError("cv must be a number of folds. Pass groups to fit to shape them.")
         coef = self._proxy_coef(X.shape[1])
         intercept = float(checked_vector(self.proxy_intercept, "proxy_intercept", 1)[0])
         score = intercept + X @ coef
@@ -57,7 +60,10 @@ class _Joint(BaseEstimator):  # type: ignore[misc]
 
     def _proxy_coef(self, d: int) -> Floats:
         given: Any = 0.0 if self.proxy_coef is None else self.proxy_coef
-        if hasattr(given, "keys") and hasattr(self, "feature_names_in_"):  # a dict or a Series
+        named = hasattr(self, "feature_names_in_")
+        if isinstance(given, Mapping) and not named:
+            raise InputError("proxy_coef goes by name, so X must be a frame with column names.")
+        if hasattr(given, "keys") and named:  # a dict or a Series
             if missing := [name for name in self.feature_names_in_ if name not in given]:
                 raise InputError(f"proxy_coef has no entry for {quoted(missing)}.")
             given = [given[name] for name in self.feature_names_in_]
@@ -68,6 +74,8 @@ class _Joint(BaseEstimator):  # type: ignore[misc]
         if self.alpha == "cv":
             return None
         if self.alpha == "theory":
+            if self.n_proxy is not None and not self.n_proxy >= 1:
+                raise InputError("n_proxy must be the number of proxy rows, or None for very many.")
             return theoretical_alpha(fits, self.n_proxy or math.inf)
         if not (isinstance(self.alpha, Real) and 0 <= self.alpha < math.inf):
             raise InputError('alpha must be "cv", "theory" or a finite number, zero or more.')
@@ -165,6 +173,7 @@ def _factor(scale: object, family: Family, y: Floats, score: Floats) -> float:
     if scale == "auto":
         size = float(np.abs(score).mean())
         return float(np.abs(y).mean()) / size if size and family.name == "gaussian" else 1.0
-    if not isinstance(scale, Real) or scale <= 0 or (scale != 1 and family.name != "gaussian"):
+    factor = float(scale) if isinstance(scale, Real) else math.nan
+    if not 0 < factor < math.inf or (factor != 1 and family.name != "gaussian"):
         raise InputError('scale must be "auto" or a number above zero, and is for gaussian only.')
-    return float(scale)
+    return factor

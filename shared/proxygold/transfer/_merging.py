@@ -37,7 +37,7 @@ def merged_column(slot: Slot, batch: Batch, *, categorical: bool) -> Column:
 
 
 def release_term(slot: Slot, position: int, column: Column) -> tuple[Term, float]:
-    """One release's contribution in the merged column's terms, and what it adds to the intercept."""
+    """One release's contribution in the merged column's terms, and its shift of the intercept."""
     released = slot.released.get(position)
     blank = released.blank.coefficient if released and released.blank else 0.0
     if column.kind == "number":
@@ -54,7 +54,7 @@ def release_term(slot: Slot, position: int, column: Column) -> tuple[Term, float
         other = released.other.coefficient if released.other else own[0]
         matcher = LabelMatcher(slot.name, _labels(released, slot.mapping), released.numbered, {})
         levels = {level: [*own, other, blank][matcher.code(level)] for level in levels}
-    elif released:  # a number there, and numbered codes here
+    elif released and released.kind == "number":  # a number there, and numbered codes here
         for level in levels:
             if values := list(_cells.readings(level).values()):
                 levels[level] = released.coefficient * (values[0] - (released.mean or 0.0))

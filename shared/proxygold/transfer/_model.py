@@ -1,10 +1,12 @@
 """A fitted gold model: what it stores, and how it scores rows. Loads no solver."""
 
+from collections.abc import Iterable
 from functools import cached_property
-from typing import Literal, Unpack
+from typing import Literal, Self, Unpack
 
 import numpy as np
 import polars as pl
+from pydantic import model_validator
 
 from proxygold._documents import Document
 from proxygold._families import Family
@@ -12,9 +14,9 @@ from proxygold._feedback import collected_warnings, warn
 from proxygold._types import Floats
 from proxygold.errors import InputError
 from proxygold.release._format import Release
-from proxygold.scorecard._codebook import Codebook
+from proxygold.scorecard._codebook import Codebook, Column
 from proxygold.scorecard._matching import CellReader, match_columns
-from proxygold.scorecard._scorecard import Cells, Scorecard
+from proxygold.scorecard._scorecard import Cells, Scorecard, Term
 from proxygold.scorecard._units import UnitCheck
 from proxygold.tables._batch import Batch, Rows
 from proxygold.tables._options import ReadKeywords, ReadOptions
@@ -46,6 +48,19 @@ class Model(Document):
     warnings: tuple[str, ...]
     versions: dict[str, str]
 
+    @model_validator(mode="after")
+    def _parts_agree(self) -> Self:
+        """Rows are read by the codebook and scored by position, so a mismatch would be silent."""
+        book = self.codebook
+        cards = filter(None, [self.scorecard, self.proxy_scorecard])
+        if (
+            any(_layout(card.terms) != _layout(book.columns) for card in cards)
+            or self.names.keys() != {column.name for column in book.columns}
+            or not len(self.corrections) == len(self.proxy_effects) == len(book.features)
+        ):
+            raise ValueError("its coefficients do not match its codebook")
+        return self
+
     def predict(self, data: Data, **reading: Unpack[ReadKeywords]) -> Floats:
         """One prediction to a row, in the rows' order, on the outcome's scale."""
         with collected_warnings(pass_on=True):
@@ -53,7 +68,7 @@ class Model(Document):
             return predictions(self, read_cells(self, batch))
 
     def explain(self, data: Data, **reading: Unpack[ReadKeywords]) -> pl.DataFrame:
-        """The id if there is one, the prediction, and the parts that sum to its linear predictor."""
+        """The id if any, the prediction, and the parts that sum to its linear predictor."""
         with collected_warnings(pass_on=True):
             batch = scored_columns(self, data, ReadOptions(**reading))
             return prediction_table(self, batch, contributions=True)
@@ -77,6 +92,10 @@ class Model(Document):
             return _pmml.to_pmml(card, names, labels)
         raise InputError(f'The format must be csv, sql or pmml, not "{format}".')
 
+    def __eq__(self, other: object) -> bool:
+        """By fields alone: pydantic would also compare the arrays that predicting caches."""
+        return isinstance(other, Model) and self.model_dump() == other.model_dump()
+
     def __repr__(self) -> str:
         return (
             f"<Model: {self.options.method} fit of {self.options.outcome!r} on {self.rows} rows, "
@@ -92,6 +111,10 @@ class Model(Document):
     @cached_property
     def _units(self) -> UnitCheck:
         return UnitCheck(self.codebook, self.names)
+
+
+def _layout(parts: Iterable[Column | Term]) -> list[tuple[str, list[str] | None]]:
+    return [(part.name, list(part.levels) if part.kind == "category" else None) for part in parts]
 
 
 def scored_columns(model: Model, data: Data, reading: ReadOptions) -> Batch:

@@ -35,6 +35,8 @@ def resolved(options: GoldOptions, batch: Batch, releases: Sequence[Release]) ->
     found = {"outcome": find_column(outcome, columns, origin, purpose)}
     if options.id_column is not None:
         found["id_column"] = find_column(options.id_column, columns, origin, "for the id")
+        if found["id_column"] == found["outcome"]:
+            raise InputError("The outcome cannot be the id column. Name the patients' identifier.")
     return options.model_copy(update=found)
 
 

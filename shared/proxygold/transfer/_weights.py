@@ -3,12 +3,16 @@
 import numpy as np
 
 from proxygold._types import Floats
+from proxygold.errors import FitError
 from proxygold.glm import _newton
 from proxygold.transfer._task import Task
 
 # A release counts only if, alone, it lowers the deviance by this many dispersions: about two
 # standard errors, which a release fitted to noise reaches one time in forty.
 _EVIDENCE = 4.0
+# Even noise can line up a little with the true effects. So a release with less than this share of
+# the best one's gain must show that evidence beside the best one, too.
+_WEAK = 0.25
 # Each weight has a normal prior around an equal share. Releases are alike, so the rows say much
 # about the weights' sum and little about its split, which the prior then keeps even.
 _PRIOR_SD = 0.5
@@ -19,13 +23,28 @@ def release_weights(task: Task, rows: Floats) -> Floats:
     count = task.scores.shape[1]
     if count == 1:
         return np.ones(1)
+    if task.family.name != "gaussian":
+        seen = task.y[rows > 0]
+        if not seen.any() or (task.family.name == "binomial" and seen.all()):
+            raise FitError("Every row has the same outcome, so there is nothing to fit.")
     _, null = _fit(task, rows, [], 0.0, 1.0)
     dispersion = task.family.dispersion(null / rows.sum())
-    kept = []
-    for release in range(count):
-        slope, deviance = _fit(task, rows, [release], 0.0, 0.01 * dispersion)
-        if slope[0] > 0 and null - deviance > _EVIDENCE * dispersion:
-            kept.append(release)
+
+    def gain(releases: list[int]) -> float:
+        """In dispersions; none if the last of them points the wrong way."""
+        slopes, deviance = _fit(task, rows, releases, 0.0, 0.01 * dispersion)
+        return (null - deviance) / dispersion if slopes[-1] > 0 else 0.0
+
+    alone = [gain([release]) for release in range(count)]
+    best = int(np.argmax(alone))
+    kept = [
+        release
+        for release in range(count)
+        if alone[release] > _EVIDENCE
+        and (
+            alone[release] >= _WEAK * alone[best] or gain([best, release]) > alone[best] + _EVIDENCE
+        )
+    ]
     weights = np.zeros(count)
     while kept:
         found, _ = _fit(task, rows, kept, 1 / len(kept), dispersion / _PRIOR_SD**2)
