@@ -94,3 +94,13 @@ def test_sicker_patients_are_not_taken_for_other_units():
     with collected_warnings() as said:
         fitted(sicker).predict(sicker[:1])
     assert not any("units" in message for message in said)
+
+
+def test_text_in_a_number_column_can_be_given_a_number():
+    low = pl.col("glucose") < 90
+    censored = ROWS.with_columns(
+        glucose=pl.when(low).then(pl.lit("<90")).otherwise(pl.col("glucose").cast(pl.String))
+    )
+    filled = ROWS.with_columns(glucose=pl.when(low).then(82.5).otherwise("glucose"))
+    mapped = fitted(censored, labels={"glucose": {"<90": "82.5"}})
+    assert_allclose(mapped.predict(censored), fitted(filled).predict(filled), rtol=1e-9)

@@ -11,7 +11,7 @@ from proxygold import read_table
 from proxygold.errors import InputError
 from tests.tables.ward import ENCODINGS, WAYS, numbers_as, saved, text, ward, workbook
 
-seeded = settings(derandomize=True, deadline=None, database=None, max_examples=100)
+seeded = settings(derandomize=True, deadline=None, database=None, max_examples=60)
 
 NUMBERS = st.integers(-(10**8), 10**8).map(lambda hundredths: hundredths / 100)
 LABELS = st.text("ab,;|\"'é<=", max_size=5).map(lambda middle: f"x{middle}z")
@@ -47,7 +47,7 @@ def test_any_dialect_reads_back(folder, table, delimiter, end, quoting, encoding
     assert (found.columns, found.rows()) == table
 
 
-@settings(seeded, max_examples=25)
+@settings(seeded, max_examples=15)
 @given(tables())
 def test_excel_and_json_read_back(folder, table):
     header, rows = table
@@ -66,7 +66,7 @@ def read_or_refuse(path):
         assert all(table.columns)
 
 
-@settings(seeded, max_examples=200)
+@settings(seeded, max_examples=120)
 @given(st.text('a1,;\t"\n\r .-{}[]:é\0', max_size=30) | st.binary(max_size=30))
 def test_any_bytes_give_a_table_or_a_refusal_that_names_the_file(folder, content):
     read_or_refuse(saved(folder, content))

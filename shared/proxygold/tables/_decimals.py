@@ -1,13 +1,13 @@
 """Whether a file writes one and a half as 1.5 or as 1,5."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from proxygold.tables import _cells
 from proxygold.tables._cells import DecimalMark
 
 
 def decimal_marks(
-    columns: dict[str, Sequence[str]], *, comma_separated: bool
+    columns: Mapping[str, Sequence[str]], *, comma_separated: bool
 ) -> dict[str, DecimalMark | None]:
     """Each column's mark: from its own cells, else from the other columns', else unknown.
 

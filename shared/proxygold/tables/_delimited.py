@@ -57,7 +57,7 @@ class DelimitedFile:
         self._decimals = (
             dict.fromkeys(cells, options.decimal)
             if options.decimal
-            else decimal_marks(dict(cells), comma_separated=self._delimiter == ",")
+            else decimal_marks(cells, comma_separated=self._delimiter == ",")
         )
 
     def batches(self, columns: Collection[str], numbers: Collection[str]) -> Iterator[Batch]:
