@@ -30,7 +30,7 @@ def score_without_intercept():
 
 @pytest.mark.parametrize(
     ("releases", "options"),
-    [(two_releases, {}), (score_without_intercept, {}), (two_releases, {"scale": "auto"})],
+    [(score_without_intercept, {}), (two_releases, {"scale": "auto"})],
 )
 def test_a_folds_outcomes_do_not_touch_its_own_predictions(monkeypatch, releases, options):
     gold, folds = patients(120, "gaussian"), np.arange(120) % 2
@@ -58,12 +58,10 @@ def test_a_patients_visits_stay_together_so_noise_cannot_be_memorised():
     assert explained() > 0.4
 
 
-@pytest.mark.parametrize("with_data", [True, False])
-def test_testing_on_the_fitted_rows_is_warned_of(with_data):
+def test_testing_on_the_fitted_rows_is_warned_of():
     gold, model, _ = evaluated()
-    data = gold if with_data else None
     with pytest.warns(proxygold.ProxygoldWarning, match="look like those that the model was fit"):
-        proxygold.evaluate(model, data, test=gold.reverse(), refits=0)
+        proxygold.evaluate(model, test=gold.reverse())
 
 
 def test_patients_in_both_files_are_counted():

@@ -12,6 +12,7 @@ import proxygold
 from gold_site.report import render
 from proxygold.release._signing import key_fingerprint, public_key_text, sign
 from tests.evaluation.cohorts import FAMILIES, evaluated, patients, release, row
+from tests.evaluation.conftest import one_thread  # noqa: F401
 
 
 class Page(HTMLParser):
@@ -65,7 +66,7 @@ def test_it_runs_nothing_and_loads_nothing():
 
 
 def test_the_same_evaluation_gives_the_same_file():
-    assert Page(*evaluated()[1:]).html == report().html
+    assert Page(*evaluated("gaussian")[1:]).html == report("gaussian").html
 
 
 def test_a_bias_is_shown_as_odds_ratios_with_its_prevalence_at_both_sites():
@@ -110,7 +111,7 @@ def test_provenance_says_whether_a_release_is_signed():
 def test_a_model_that_is_not_the_supported_one_says_so_at_the_top():
     model = evaluated()[1]
     page = Page(model, proxygold.evaluate(model, test=patients(600, seed=2, smoking=0)))
-    assert page.text("verdict").startswith("No, not as it is")
+    assert page.text("verdict").startswith("No, another method does better")
     assert "--method proxy" in page.text("verdict")
 
 
@@ -147,7 +148,9 @@ def test_markup_in_names_and_labels_stays_text():
     gold = marked(patients(200))
     proxy = proxygold.fit_proxy(marked(patients(1000, seed=0, smoking=0)), outcome=outcome)
     model = proxygold.fit_gold(gold, proxy)
-    page = Page(model, proxygold.evaluate(model, gold, subgroup="ward", refits=2), name)
+    page = Page(
+        model, proxygold.evaluate(model, gold, test=gold[:99], subgroup="ward", refits=2), name
+    )
     assert not {tag for tag, _ in page.tags} & {"script", "img", "u"}
     assert page.pieces["bias"].count(column) == 2  # in the chart and in the table
     assert column in page.pieces["path"]
