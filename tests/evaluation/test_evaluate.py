@@ -52,7 +52,7 @@ def test_the_penalty_path_starts_at_no_correction_and_is_lowest_at_the_models_al
 def test_a_test_file_scores_the_stored_model_itself(design, methods):
     (gold, model, _), test = evaluated(), patients(400, seed=2)
     found = proxygold.evaluate(model, gold if design == "test" else None, test=test, refits=0)
-    assert (found.design, found.rows, found.warnings) == (design, 400, ())
+    assert (found.stored_only, found.rows, found.warnings) == (design == "stored", 400, ())
     assert set(found.comparison["method"]) == methods
     joint, risk = row(found.comparison, method="joint"), model.predict(test)
     assert joint["deviance"] == pytest.approx(2 * metrics.log_loss(test["y"], risk))

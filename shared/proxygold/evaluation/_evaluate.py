@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import asdict, dataclass
-from typing import Any, Literal, Unpack
+from typing import Any, Unpack
 
 import numpy as np
 import polars as pl
@@ -54,7 +54,8 @@ class Evaluation:
     verdict: Verdict
     rows: int  # that the methods were scored on
     mean_outcome: float
-    design: Literal["nested", "test", "stored"]  # folds, refitted on test rows, or not refitted
+    on_test_rows: bool  # and not on nested folds
+    stored_only: bool  # no method was fitted again
     comparison: pl.DataFrame
     calibration: pl.DataFrame
     net_benefit: pl.DataFrame | None
@@ -129,7 +130,8 @@ def evaluate_sources(
             verdict=verdict(scored, model.options.method),
             rows=len(scored.y),
             mean_outcome=float(scored.y.mean()),
-            design="nested" if test is None else "test" if cohort else "stored",
+            on_test_rows=test is not None,
+            stored_only=cohort is None,
             comparison=_comparison.comparison(scored),
             calibration=_comparison.calibration(scored),
             net_benefit=_comparison.decision_curve(scored),
