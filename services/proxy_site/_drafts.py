@@ -1,6 +1,8 @@
 """Fitting. A draft stays at the site until a person approves it."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated, Any, Literal
 
 from pydantic import ConfigDict, Field
@@ -83,19 +85,24 @@ def fit(site: ProxySite, table: Table, options: FitOptions, scheduler: str | Non
         return show(site, options.name)
 
 
-def fit_requested(site: ProxySite, request: FitRequest) -> Draft:
+@contextmanager
+def requested_table(site: ProxySite, request: FitRequest) -> Iterator[Table]:
     """A request can name no path and no address: both come from the site's settings."""
     if not request.on_cluster:
         with _datasets.uploaded(site, request.dataset, request.reading) as table:
-            return fit(site, table, request)
-    root, scheduler = site.settings.cluster_data, site.settings.scheduler
-    if not root or not scheduler:
+            yield table
+        return
+    if not (root := site.settings.cluster_data) or not site.settings.scheduler:
         needed = " and ".join(map(site.settings.variable, ("cluster_data", "scheduler")))
         raise InputError(f"This site has no cluster. Set {needed}, or leave on_cluster out.")
     if not (root / request.dataset).is_dir():
         raise NotFoundError(f'The cluster\'s data has no folder "{request.dataset}". Check it.')
-    table = Table(root / request.dataset, request.dataset, request.reading)
-    return fit(site, table, request, scheduler)
+    yield Table(root / request.dataset, request.dataset, request.reading)
+
+
+def fit_requested(site: ProxySite, request: FitRequest) -> Draft:
+    with requested_table(site, request) as table:
+        return fit(site, table, request, site.settings.scheduler if request.on_cluster else None)
 
 
 def listed(site: ProxySite) -> list[DraftSummary]:

@@ -30,13 +30,10 @@ class SiteSettings(BaseSettings):
     max_request_bytes: PositiveInt = _limit(128 * 2**20, "Size of any other request body.")
     max_queued_jobs: PositiveInt = _limit(32, "Jobs waiting or running.")
     max_unpacked_bytes: PositiveInt = _limit(
-        _READER.max_unpacked_bytes, "Size of a CSV or Parquet file once unpacked."
+        _READER.max_unpacked_bytes, "Unpacked size of a CSV file."
     )
     max_whole_file_bytes: PositiveInt = _limit(
-        _READER.max_whole_file_bytes, "Unpacked size of Excel or JSON, which is read at once."
-    )
-    max_packing_ratio: PositiveInt = _limit(
-        _READER.max_packing_ratio, "How many times its own size a packed file may unpack to."
+        _READER.max_whole_file_bytes, "Unpacked size of a file that is read all at once."
     )
     max_columns: PositiveInt = _limit(_READER.max_columns, "Columns of a table, terms of a model.")
     max_levels: PositiveInt = _limit(_READER.max_levels, "Distinct labels in a column.")
