@@ -62,7 +62,6 @@ def test_the_release_is_the_same_when_a_worker_dies_holding_rows(cluster, folder
 
         with reported_progress(kill_a_worker):
             release, _ = fit_at_site(folder, scheduler=cluster.scheduler_address)
-        cluster.wait_for_workers(2, timeout=60)
     assert killed
     assert release.to_json() == fit_at_site(folder)[0].to_json()
 

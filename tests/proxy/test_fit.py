@@ -28,7 +28,7 @@ def reference(table, family):
     return sm.GLM(table["y"].to_numpy(), design(table), LIKELIHOODS[family]).fit()
 
 
-@pytest.mark.parametrize("rows", [600, 130_000])  # the second starts from a sample
+@pytest.mark.parametrize("rows", [600, 105_000])  # the second starts from a sample
 @pytest.mark.parametrize("family", FAMILIES)
 def test_an_unpenalised_fit_is_statsmodels_to_a_tenth_of_a_standard_error(family, rows):
     table = cohort(rows, family)
@@ -78,7 +78,7 @@ def test_the_ridge_is_negligible_on_a_large_cohort():
 
 
 def test_a_level_too_rare_for_the_sample_is_still_fitted():
-    table = cohort(130_000).with_columns(rare=(pl.int_range(pl.len()) % 6007 == 5).cast(pl.Int8))
+    table = cohort(105_000).with_columns(rare=(pl.int_range(pl.len()) % 6007 == 5).cast(pl.Int8))
     X = np.column_stack([design(table), table["rare"]])
     expected = sm.Logit(table["y"].to_numpy(), X).fit(disp=0).params[-1]
     release = fit_proxy(table, outcome="y", penalty="none")

@@ -16,7 +16,7 @@ TABLE, OTHERS = cohort(), cohort(seed=1)
 
 
 def fingerprint(data, **options):
-    return fit_at_site(data, **options)[1]
+    return fit_at_site(data, penalty="none", **options)[1]
 
 
 @pytest.fixture(scope="module")

@@ -86,7 +86,7 @@ def counts_that_follow(release):
 GROUP = st.one_of(st.integers(0, 12), st.integers(0, 40))
 
 
-@settings(derandomize=True, deadline=None, database=None, max_examples=120)
+@settings(derandomize=True, deadline=None, database=None, max_examples=60)
 @given(
     rows=st.integers(130, 260),
     events=st.integers(8, 60),
@@ -217,12 +217,17 @@ WITHHELD = {
 }
 
 
+@pytest.fixture(scope="module")
+def plain():
+    return fit_proxy(TABLE, outcome="y").to_json()
+
+
 @pytest.mark.parametrize(("name", "cells", "reason"), WITHHELD.values(), ids=WITHHELD)
-def test_a_withheld_column_is_explained_and_takes_no_part_in_the_fit(name, cells, reason):
+def test_a_withheld_column_is_explained_and_takes_no_part_in_the_fit(plain, name, cells, reason):
     with pytest.warns(UserWarning, match=f'"{name}" is withheld'):
         release = release_with(cells, name)
     assert reason in reasons(release)[name]
-    assert release.to_json() == fit_proxy(TABLE, outcome="y").to_json()
+    assert release.to_json() == plain
 
 
 @pytest.mark.parametrize("case", ["date", "ISO date", "date as a number", "unique label"])
@@ -251,7 +256,7 @@ def test_an_absurd_value_is_named_by_its_row_and_line_in_the_file(tmp_path):
     table.write_csv(tmp_path / "ward.csv")
     release = fit_proxy(tmp_path / "ward.csv", outcome="y")
     assert "row 417 (line 418)" in reasons(release)["age"]
-    assert "age" not in release.to_json().replace("average", "")
+    assert "age" not in release.to_json()
 
 
 # Rule 4

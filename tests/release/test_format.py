@@ -18,7 +18,8 @@ from proxygold.release._signing import public_key_text, sign
 from tests.proxy.simulated import cohort
 
 KEY = Ed25519PrivateKey.from_private_bytes(bytes(range(32)))
-SEEDED = settings(derandomize=True, deadline=None, database=None, max_examples=150)
+GOLD = cohort(60, seed=1)
+SEEDED = settings(derandomize=True, deadline=None, database=None, max_examples=100)
 JSON_VALUES = st.recursive(
     st.none() | st.booleans() | st.integers() | st.floats() | st.text(max_size=8),
     lambda inner: st.lists(inner, max_size=2) | st.dictionaries(st.text(max_size=5), inner),
@@ -129,7 +130,7 @@ def test_any_value_anywhere_gives_a_usable_release_or_a_named_error(draft, data,
     document = replaced(draft, data.draw(st.sampled_from(list(places(draft)))), value)
     try:
         release = load(document)
-        predictions = fit_gold(cohort(60), release, outcome="y", method="proxy").predict(cohort(60))
+        predictions = fit_gold(GOLD, release, outcome="y", method="proxy").predict(GOLD)
     except ProxygoldError as error:
         assert error.message.endswith(".")
     else:

@@ -20,7 +20,7 @@ from proxygold.tables._source import Source
 
 Result = TypeVar("Result")
 
-_MEMORY_BYTES = 192 * 2**20
+_MEMORY_BYTES = 128 * 2**20
 # Each thread holds a few batches, so their number bounds the memory as well.
 _MOST_THREADS = 4
 

@@ -42,8 +42,10 @@ class Coding:
         for own, row in zip(numbers, self.number_rows, strict=True):
             own[:] = chunk.numbers[row][rows]
         codes = np.empty((len(self.category_rows), count), np.int32)
-        for own, row, lookup in zip(codes, self.category_rows, self.lookups(chunk), strict=True):
-            own[:] = lookup[chunk.codes[row][rows]]
+        for k, (row, lookup) in enumerate(
+            zip(self.category_rows, self.lookups(chunk), strict=True)
+        ):
+            codes[k] = lookup[chunk.codes[row][rows]]
         return self.codebook.encode(Cells(numbers, codes))
 
 

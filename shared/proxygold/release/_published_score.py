@@ -123,7 +123,7 @@ def _lines(batch: Batch, headings: dict[str, str], measure: str) -> list[_Line]:
         cells = batch.numbers(headings[role]) if role in headings else [math.nan] * len(batch)
         return [None if math.isnan(value) else float(value) for value in cells]
 
-    lines = []
+    lines: list[_Line] = []
     words = zip(*map(texts, ("term", "kind", "level")), strict=True)
     figures = zip(*map(numbers, (measure, "mean", "sd")), strict=True)
     for (term, kind, level), (value, mean, sd) in zip(words, figures, strict=True):
