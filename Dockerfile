@@ -1,0 +1,55 @@
+# Targets: proxy-site, gold-site, demo. docs/deployment.md says how to run them.
+ARG BASE_IMAGE=python:3.11-slim
+
+FROM ${BASE_IMAGE} AS installed
+# "generic" runs on any processor of the image's architecture. numba's default, the processor
+# that builds the image, would make every other one compile again.
+ARG SOLVER_CPU=generic
+ENV PATH=/opt/proxygold/bin:$PATH \
+    PYTHONUNBUFFERED=1 \
+    NUMBA_CPU_NAME=${SOLVER_CPU} \
+    NUMBA_CPU_FEATURES="" \
+    NUMBA_CACHE_DIR=/tmp/cache/numba \
+    MPLCONFIGDIR=/tmp/cache/matplotlib \
+    XDG_CACHE_HOME=/tmp/cache
+
+# The dependencies come first, so that a change to the source does not fetch them again.
+COPY pyproject.toml constraints.txt /src/
+RUN python3 -m venv /opt/proxygold \
+    && python -c "import tomllib; print(*tomllib.load(open('/src/pyproject.toml', 'rb'))['project']['dependencies'], sep='\n')" > /src/requirements.txt \
+    && pip install --no-cache-dir -c /src/constraints.txt -r /src/requirements.txt \
+    && useradd --uid 10001 --user-group --home-dir /data --no-create-home site \
+    && install -d -o site -g site -m 700 /data /token
+
+COPY . /src/
+RUN pip install --no-cache-dir --no-deps /src \
+    && python -m proxygold._precompile \
+    && python -c "import matplotlib.font_manager" \
+    && mv /tmp/cache /opt/cache \
+    && chmod -R a+rX /opt/cache \
+    && install -m 755 /src/services/container/start.sh /opt/proxygold/bin/start \
+    && install -m 644 /src/services/container/healthcheck.py /opt/proxygold/
+
+USER 10001:10001
+WORKDIR /data
+VOLUME /data
+
+FROM installed AS demo
+ENTRYPOINT ["start", "proxygold-demo"]
+
+# Unless told otherwise, each site keeps its plain-HTTP operator port inside the container.
+FROM installed AS proxy-site
+ENV PROXY_SITE_HOME=/data
+EXPOSE 8700 8701
+HEALTHCHECK --interval=10s --timeout=10s --start-period=60s \
+    CMD ["python", "-I", "/opt/proxygold/healthcheck.py", "8700"]
+ENTRYPOINT ["start", "proxy-site"]
+CMD ["serve", "--host", "0.0.0.0"]
+
+FROM installed AS gold-site
+ENV GOLD_SITE_HOME=/data
+EXPOSE 8702
+HEALTHCHECK --interval=10s --timeout=10s --start-period=60s \
+    CMD ["python", "-I", "/opt/proxygold/healthcheck.py", "8702"]
+ENTRYPOINT ["start", "gold-site"]
+CMD ["serve"]

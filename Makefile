@@ -1,0 +1,39 @@
+# Needs Python 3.11 or later. Everything is installed into .venv, at the versions in constraints.txt.
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check -c constraints.txt
+
+.PHONY: demo test lint test-containers
+
+demo: .venv/.has-product
+	$(BIN)/proxygold-demo
+
+# Compiling first spares each worker from doing it.
+test: .venv/.has-test
+	$(BIN)/python -m proxygold._precompile
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+
+# mypy reads the types of what the benchmarks import, too.
+lint: .venv/.has-test .venv/.has-lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache
+
+# Builds on a stand-in base made with debootstrap, unless given one: BASE_IMAGE=python:3.11-slim
+test-containers: .venv/.has-test
+	$(BIN)/pytest -m containers tests/containers
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "Python 3.11 or later is needed. Name one, as in: make PYTHON=python3.12"; exit 1; }
+	$(PYTHON) -m venv .venv
+
+.venv/.has-product: pyproject.toml constraints.txt | $(BIN)/pip
+	@echo "Installing proxygold into .venv; the first time takes a minute or two."
+	$(INSTALL) -e .
+	@touch $@
+
+.venv/.has-%: .venv/.has-product
+	$(INSTALL) -e '.[$*]'
+	@touch $@
