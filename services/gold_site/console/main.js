@@ -1,0 +1,22 @@
+// The gold site's console.
+
+import { auditPage } from "./audit-page.js";
+import { dataPage } from "./data-page.js";
+import { fitPage } from "./fit-page.js";
+import { modelPage, modelsPage } from "./models-page.js";
+import { releasePage, releasesPage } from "./releases-page.js";
+import { scorePage } from "./score-page.js";
+import { start } from "./shell.js";
+import { tokensPage } from "./tokens-page.js";
+
+start("gold-site", {
+  releases: { title: "Releases", show: releasesPage },
+  release: { under: "releases", show: releasePage },
+  data: { title: "Data", show: dataPage },
+  fit: { title: "Fit", show: fitPage },
+  models: { title: "Models", show: modelsPage },
+  model: { under: "models", show: modelPage },
+  score: { title: "Score", show: scorePage },
+  tokens: { title: "Tokens", show: tokensPage },
+  audit: { title: "Audit log", show: auditPage },
+});

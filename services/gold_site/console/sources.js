@@ -1,0 +1,61 @@
+// Connecting to a proxy site, and pulling what it offers.
+
+import { form, list } from "./actions.js";
+import { call, get } from "./api.js";
+import { fileAndName } from "./data-page.js";
+import { deletion } from "./deleting.js";
+import { code, el, hint, link, notice, warnings } from "./dom.js";
+import { given, grid, moreOptions, nameField, select, tick } from "./fields.js";
+import { count, reference, size } from "./format.js";
+
+export const received = (verb, release) => [
+  notice("done", `${verb} ${reference(release)}: ${size(release.bytes)}, ${release.signed ? "signed" : "unsigned"}. `, link("#/data", "Upload your own rows")),
+  warnings(release.warnings),
+];
+
+async function offers(source, onPulled) {
+  const offered = await get(`sources/${source}/releases`);
+  const title = el("h3", {}, `On offer at ${source}`);
+  if (!offered.length) return [title, hint("It offers this site no release yet.")];
+  const choices = offered.map((offer) => [reference(offer), `${reference(offer)}, published ${offer.published}`]);
+  const fields = grid(
+    select("release", `Release (${count(offered.length)} on offer)`, choices, { value: choices.at(-1)[0] }),
+    nameField("Keep it as", { required: false, flag: "--name", help: "Leave empty to keep its own name." }),
+  );
+  const pull = form("Pull", fields, async (data) => {
+    const release = await call("POST", `sources/${source}/pull`, { json: given(data, ["release", "name"]) });
+    await onPulled();
+    return received("Pulled", release);
+  });
+  return [title, pull];
+}
+
+export const sourceList = (onPulled) =>
+  list({
+    label: "Sources",
+    load: () => get("sources"),
+    empty: "No proxy site is connected yet.",
+    columns: [
+      ["Name", (row) => row.name],
+      ["Address", (row) => row.url],
+      ["Signing key", (row) => code(row.signing_key)],
+    ],
+    actions: ({ name }) => [
+      { label: "See releases", subject: `at ${name}`, run: () => offers(name, onPulled) },
+      deletion("sources", name, "What was pulled from it stays."),
+    ],
+  });
+
+export function connectForm(onConnected) {
+  const fields = [
+    fileAndName("Invitation", "The file that the proxy site's operator gave you.", "Name for the proxy site"),
+    moreOptions(tick("allow_http", "Allow plain HTTP", { flag: "--allow-http", help: "Only on a private network: the token travels unprotected." })),
+  ];
+  return form("Connect", fields, async (data, _, node) => {
+    const options = { file: data.get("file"), query: { allow_http: data.has("allow_http") } };
+    const source = await call("PUT", `sources/${data.get("name")}`, options);
+    await onConnected();
+    node.reset();
+    return notice("done", `Connected to ${source.name}. Choose "See releases" below to pull one.`);
+  });
+}

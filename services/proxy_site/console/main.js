@@ -1,0 +1,19 @@
+// The proxy site's console.
+
+import { auditPage } from "./audit-page.js";
+import { dataPage } from "./data-page.js";
+import { fitPage } from "./fit-page.js";
+import { partnersPage } from "./partners-page.js";
+import { previewPage } from "./preview-page.js";
+import { releasePage, releasesPage } from "./releases-page.js";
+import { start } from "./shell.js";
+
+start("proxy-site", {
+  data: { title: "Data", show: dataPage },
+  fit: { title: "Fit", show: fitPage },
+  draft: { under: "fit", show: previewPage },
+  releases: { title: "Releases", show: releasesPage },
+  release: { under: "releases", show: releasePage },
+  partners: { title: "Partners", show: partnersPage },
+  audit: { title: "Audit log", show: auditPage },
+});

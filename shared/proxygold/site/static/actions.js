@@ -1,0 +1,84 @@
+// Forms and lists that do something, and say beside themselves how it went.
+
+import { el, fill, hint, notice, table, warnings } from "./dom.js";
+
+export const statusArea = () => el("div", { class: "status", "aria-live": "polite", tabindex: -1 });
+
+/** Run `work(progress)`, and show in `status` its progress, then what it returns or throws. */
+export async function attempt(status, work) {
+  const step = el("span");
+  const bar = el("progress", { "aria-label": "Progress" });
+  const progress = (text, share = null) => {
+    if (step.textContent !== text) step.textContent = text; // Or it is read aloud at each poll.
+    if (share === null) bar.removeAttribute("value");
+    else bar.value = share;
+  };
+  progress("Working");
+  fill(status, el("div", { class: "working" }, bar, step));
+  try {
+    fill(status, await work(progress));
+    return null;
+  } catch (error) {
+    fill(status, notice("error", error.message), warnings(error.warnings ?? []));
+    return error;
+  }
+}
+
+/** `work(data, progress, form)` gets the form's FormData, and returns what to show. */
+export function form(button, fields, work) {
+  const status = statusArea();
+  const submit = el("button", { class: "primary" }, button);
+  const node = el("form", { onsubmit }, fields, el("div", {}, submit), status);
+
+  async function onsubmit(event) {
+    event.preventDefault();
+    if (submit.ariaDisabled) return; // A disabled button would lose the keyboard's focus.
+    submit.ariaDisabled = "true";
+    const error = await attempt(status, (progress) => work(new FormData(node), progress, node));
+    submit.ariaDisabled = null;
+    if (error) revealOptions(node, error.message);
+    if (error) status.scrollIntoView({ block: "nearest" });
+  }
+
+  // The browser cannot point at a faulty field while it is folded away.
+  node.addEventListener("invalid", ({ target }) => unfold(target), true);
+  return node;
+}
+
+const unfold = (node) => node.closest("details")?.setAttribute("open", "");
+
+function revealOptions(node, message) {
+  for (const flag of node.querySelectorAll(".flag")) {
+    if (flag.classList.toggle("named", message.includes(flag.textContent))) unfold(flag);
+  }
+}
+
+/**
+ * A table of what `load` gives, with `refresh` to load it again. `actions(row)` lists its buttons:
+ * {label, subject, run}, and `confirm` for a question to ask first.
+ */
+export async function list({ label, load, columns, empty, actions }) {
+  const [body, status] = [el("div"), statusArea()];
+
+  async function act({ confirm: question, run }) {
+    if (question && !confirm(question)) return;
+    await attempt(status, async () => {
+      const said = await run();
+      if (question) await refresh();
+      return said;
+    });
+    if (question) status.focus(); // Its button has gone.
+  }
+
+  const button = (action) =>
+    el("button", { "aria-label": `${action.label} ${action.subject}`, onclick: () => act(action) }, action.label);
+  const last = actions ? [["Actions", (row) => actions(row).filter(Boolean).map(button), "actions"]] : [];
+
+  async function refresh() {
+    const rows = await load();
+    fill(body, rows.length ? table(label, [...columns, ...last], rows) : hint(empty));
+  }
+
+  await refresh();
+  return { node: el("div", {}, body, status), refresh };
+}

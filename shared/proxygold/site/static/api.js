@@ -1,0 +1,48 @@
+// Calls to the site's own API. The token lasts as long as the browser's tab.
+
+const KEY = "proxygold.token";
+const POLL_MILLISECONDS = 400;
+
+export const session = {
+  token: () => sessionStorage.getItem(KEY),
+  begin: (token) => sessionStorage.setItem(KEY, token),
+  end: () => sessionStorage.removeItem(KEY),
+};
+
+/** A refusal throws its problem's `detail`. A refused token also fires "token-refused". */
+export async function request(method, path, { query, json, file } = {}) {
+  const search = String(new URLSearchParams(query));
+  const headers = { Authorization: `Bearer ${session.token()}` };
+  if (json) headers["Content-Type"] = "application/json";
+  if (file) headers["Content-Type"] = "application/octet-stream";
+  const body = file ?? JSON.stringify(json);
+  const response = await fetch(`/v1/${path}${search && `?${search}`}`, { method, headers, body }).catch(() => {
+    const also = file ? ", and that the file is within its size limit and unchanged since you chose it" : "";
+    throw new Error(`The site did not answer. Check that it is running${also}. Then try again.`);
+  });
+  if (response.ok) return response;
+  if (response.status === 401) dispatchEvent(new Event("token-refused"));
+  const problem = await response.json().catch(() => ({}));
+  throw new Error(problem.detail ?? `The site replied with status ${response.status}.`);
+}
+
+export async function call(method, path, options) {
+  const response = await request(method, path, options);
+  return response.status === 204 ? null : response.json();
+}
+
+export const get = (path) => call("GET", path);
+
+export const text = async (path, query) => (await request("GET", path, { query })).text();
+
+/** Start a job and follow it to its end. */
+export async function runJob(path, json, progress) {
+  let job = await call("POST", path, { json });
+  while (job.state === "queued" || job.state === "running") {
+    progress(job.step ?? (job.state === "queued" ? "Waiting for its turn" : "Starting"), job.progress);
+    await new Promise((resolve) => setTimeout(resolve, POLL_MILLISECONDS));
+    job = await get(`jobs/${job.id}`);
+  }
+  if (job.error) throw Object.assign(new Error(job.error.detail), { warnings: job.warnings });
+  return job;
+}

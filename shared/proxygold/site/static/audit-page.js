@@ -1,0 +1,41 @@
+// The audit log and the jobs, at either site.
+
+import { attempt, list, statusArea } from "./actions.js";
+import { call, get, text } from "./api.js";
+import { el, heading, hint, p, save, section } from "./dom.js";
+import { shortDigest, time } from "./format.js";
+
+const SHOWN = 200;
+
+export async function auditPage() {
+  const log = await list({
+    label: "Audit log",
+    load: async () => (await call("GET", "audit", { query: { last: SHOWN } })).reverse(),
+    empty: "Nothing has happened yet.",
+    columns: [
+      ["When", (row) => time(row.time), "nowrap"],
+      ["Who", (row) => row.actor],
+      ["Did", (row) => el("span", { class: row.action === "refused" && "bad" }, row.action), "nowrap"],
+      ["What", (row) => [row.subject, row.detail && el("small", {}, row.detail)]],
+      ["Digest", (row) => shortDigest(row.digest), "nowrap"],
+    ],
+  });
+  const jobs = await list({
+    label: "Jobs",
+    load: () => get("jobs"),
+    empty: "No job has been started yet.",
+    columns: [
+      ["Asked for", (job) => time(job.created), "nowrap"],
+      ["Job", (job) => job.kind, "nowrap"],
+      ["State", (job) => [el("span", { class: job.error && "bad" }, job.state), el("small", {}, job.error?.detail ?? job.step)]],
+    ],
+  });
+  const status = statusArea();
+  const onclick = () => attempt(status, async () => save("audit.json", await text("audit")));
+  return [
+    heading("Audit log"),
+    hint("Who did, or was refused, what. Entries cannot be changed or removed."),
+    section(`Newest first, up to ${SHOWN}`, log.node, p(el("button", { onclick }, "Download the whole log")), status),
+    section("Jobs", hint("A job goes on when you leave its page."), jobs.node),
+  ];
+}

@@ -1,0 +1,57 @@
+// Uploading tables, at either site.
+
+import { form, list } from "./actions.js";
+import { call, get } from "./api.js";
+import { deletion } from "./deleting.js";
+import { heading, hint, link, notice, section } from "./dom.js";
+import { grid, input, moreOptions, nameField, readingFields, readingGiven } from "./fields.js";
+import { count, nameFrom, size, time } from "./format.js";
+
+/** A file and its name, which follows the file's until the user types one. */
+export function fileAndName(fileLabel, help, nameLabel) {
+  const name = nameField(nameLabel);
+  const box = name.querySelector("input");
+  let suggested = "";
+  function onchange({ target }) {
+    if (!box.value || box.value === suggested) box.value = suggested = nameFrom(target.files[0]?.name ?? "");
+  }
+  return grid(input("file", fileLabel, { type: "file", required: true, help, onchange }), name);
+}
+
+export async function dataPage() {
+  const uploads = await list({
+    label: "Uploads",
+    load: () => get("datasets"),
+    empty: "Nothing has been uploaded yet.",
+    columns: [
+      ["Name", (row) => row.name],
+      ["Columns", (row) => count(row.columns.length), "figure"],
+      ["Size", (row) => size(row.bytes), "figure"],
+      ["Uploaded", (row) => time(row.uploaded), "nowrap"],
+    ],
+    actions: (row) => [
+      { label: "Fit", subject: row.name, run: () => void (location.hash = `#/fit/${row.name}`) },
+      deletion("datasets", row.name, "What was fitted to it stays."),
+    ],
+  });
+  const fields = [
+    fileAndName("Table", "CSV, TSV, Excel, Parquet or JSON, with one row to a patient or visit.", "Name"),
+    moreOptions(grid(readingFields())),
+  ];
+  const upload = form("Upload", fields, async (data, progress, node) => {
+    const [name, file] = [data.get("name"), data.get("file")];
+    const taken = (await get("datasets")).some((row) => row.name === name);
+    if (taken && !confirm(`Replace the upload ${name}?`)) return null;
+    progress(`Uploading ${size(file.size)}`);
+    const kept = await call("PUT", `datasets/${name}`, { file, query: readingGiven(data) });
+    await uploads.refresh();
+    node.reset();
+    return notice("done", `Uploaded ${name}, with ${count(kept.columns.length)} columns. `, link(`#/fit/${name}`, "Fit a model to it"));
+  });
+  return [
+    heading("Data"),
+    hint("The rows that you upload stay at this site. No page or route gives them back."),
+    section("Upload a table", upload),
+    section("Uploads", uploads.node),
+  ];
+}

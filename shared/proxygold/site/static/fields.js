@@ -1,0 +1,88 @@
+// Labelled form controls. `flag` is the command line's name for one, which messages refer to.
+
+import { code, el, folded } from "./dom.js";
+
+let made = 0;
+
+const flagged = (flag) => flag && el("code", { class: "flag" }, flag);
+
+function labelled(label, control, { help, flag }) {
+  control.id = `field-${++made}`;
+  if (help) control.setAttribute("aria-describedby", `${control.id}-help`);
+  const caption = el("div", {}, el("label", { for: control.id }, label), flagged(flag));
+  const note = help && el("small", { id: `${control.id}-help` }, help);
+  if (control.type === "checkbox") return el("div", { class: "field tick" }, control, caption, note);
+  return el("div", { class: "field" }, caption, control, note);
+}
+
+/** Options other than `help` and `flag` are the control's attributes. */
+export const input = (name, label, { help, flag, ...rest } = {}) =>
+  labelled(label, el("input", { name, autocomplete: "off", spellcheck: "false", ...rest }), { help, flag });
+
+export const lines = (name, label, { help, flag, ...rest } = {}) =>
+  labelled(label, el("textarea", { name, rows: 3, spellcheck: "false", ...rest }), { help, flag });
+
+/** A choice is a string, or [value, text]. */
+export function select(name, label, choices, { help, flag, value, ...rest } = {}) {
+  const options = choices
+    .map((choice) => (Array.isArray(choice) ? choice : [choice, choice]))
+    .map(([own, text]) => el("option", { value: own, selected: own === value }, text));
+  return labelled(label, el("select", { name, ...rest }, options), { help, flag });
+}
+
+export const tick = (name, label, options) => input(name, label, { type: "checkbox", ...options });
+
+export function ticks(name, legend, choices, { help, flag, ticked = [] } = {}) {
+  const box = (value) => el("input", { type: "checkbox", name, value, checked: ticked.includes(value) });
+  return el(
+    "fieldset",
+    {},
+    el("legend", {}, legend, flagged(flag)),
+    el("div", { class: "choices" }, choices.map((value) => el("label", {}, box(value), value))),
+    help && el("small", {}, help),
+  );
+}
+
+export const nameField = (label, options) =>
+  input("name", label, {
+    required: true,
+    pattern: "[A-Za-z0-9][A-Za-z0-9._\\-]{0,63}",
+    title: "Up to 64 letters, digits, dots, hyphens or underscores, with no spaces.",
+    ...options,
+  });
+
+export const expiryField = () =>
+  input("expires_days", "Days until it expires", { type: "number", min: 1, help: "Leave empty for never." });
+
+export const seedField = () => input("seed", "Seed", { type: "number", min: 0, placeholder: 0, flag: "--seed" });
+
+export const positiveField = () =>
+  input("positive", "Label of the event", {
+    flag: "--positive",
+    help: "For a yes/no outcome that is not written as 0/1, yes/no or true/false.",
+  });
+
+export const grid = (...fields) => el("div", { class: "grid" }, fields);
+
+export const moreOptions = (...fields) => folded("More options", fields);
+
+const READING = ["encoding", "delimiter", "decimal", "sheet", "header_row"];
+
+export const readingFields = () => [
+  input("encoding", "Encoding", { flag: "--encoding", help: "Such as utf-8 or cp1252." }),
+  input("delimiter", "Delimiter", { flag: "--delimiter", help: ["One character, or the word ", code("tab"), "."] }),
+  select("decimal", "Decimal mark", [["", "Tell from the file"], [".", "Point: 1.5"], [",", "Comma: 1,5"]], {
+    flag: "--decimal",
+  }),
+  input("sheet", "Excel sheet", { flag: "--sheet" }),
+  input("header_row", "Row of the column names", { type: "number", min: 1, flag: "--header-row" }),
+];
+
+/** Those of the named fields that are filled in. The site has defaults for the rest. */
+export const given = (data, names) =>
+  Object.fromEntries(names.map((name) => [name, data.get(name)]).filter(([, value]) => value));
+
+export const numbersGiven = (data, names) =>
+  Object.fromEntries(Object.entries(given(data, names)).map(([name, value]) => [name, Number(value)]));
+
+export const readingGiven = (data) => ({ ...given(data, READING), ...numbersGiven(data, ["header_row"]) });

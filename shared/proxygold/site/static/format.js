@@ -1,0 +1,27 @@
+// Figures, times and names as a person reads them.
+
+import { el } from "./dom.js";
+
+export const FAMILIES = { binomial: "Yes or no", gaussian: "A number", poisson: "A count" };
+
+export const count = (value) => value?.toLocaleString("en") ?? "–";
+export const figure = (value) => value.toLocaleString("en", { maximumSignificantDigits: 3 });
+export const signed = (value) => (value > 0 ? "+" : "") + figure(value);
+export const reference = ({ name, version }) => `${name}@${version}`;
+export const shortDigest = (digest) => digest && el("code", { title: digest }, digest.slice(0, 12));
+
+/** The sites give times as ISO 8601, in UTC. */
+export const time = (text) => text && `${text.slice(0, 10)} ${text.slice(11, 16)} UTC`;
+
+export function size(bytes) {
+  const power = Math.min(3, Math.floor(Math.log10(bytes || 1) / 3));
+  return `${figure(bytes / 1000 ** power)} ${["bytes", "kB", "MB", "GB"][power]}`;
+}
+
+/** A name that a site accepts, made from a file's. */
+export const nameFrom = (filename) =>
+  filename
+    .replace(/(\.[^.]*)?(\.gz)?$/, "")
+    .replace(/[^A-Za-z0-9._-]+/g, "-")
+    .replace(/^[._-]+/, "")
+    .slice(0, 64);

@@ -1,0 +1,90 @@
+// Signing in, and moving between pages. An address is #/PAGE or #/PAGE/NAME.
+
+import { form } from "./actions.js";
+import { call, session } from "./api.js";
+import { code, el, fill, heading, hint, link, notice } from "./dom.js";
+import { input } from "./fields.js";
+
+const REFUSED = "The site does not accept that token. It must be this site's operator token.";
+const [main, nav, signOut] = ["main", "nav", "#sign-out"].map((name) => document.querySelector(name));
+
+let visit = 0;
+let carried = null;
+
+/** Go to a page, and show `notices` under its heading. */
+export function go(address, notices) {
+  carried = notices;
+  location.hash = address;
+}
+
+/** `pages` maps an address's PAGE to {title, show(name)}. One with no title is not in the menu. */
+export function start(command, pages) {
+  async function route() {
+    if (!session.token()) return signIn();
+    const [, asked, name] = location.hash.split("/");
+    const current = Object.hasOwn(pages, asked) ? asked : Object.keys(pages)[0];
+    const [mine, notices] = [++visit, carried];
+    carried = null;
+    fill(nav, menu(pages, pages[current].under ?? current));
+    signOut.hidden = false;
+    let content;
+    try {
+      content = await pages[current].show(checked(name));
+    } catch (error) {
+      content = [heading("This page cannot be shown"), notice("error", error.message)];
+    }
+    if (mine !== visit) return;
+    show(content[0], notices, content.slice(1));
+    content[0].focus();
+  }
+
+  function signIn(message) {
+    visit++;
+    session.end();
+    fill(nav);
+    signOut.hidden = true;
+    const field = input("token", "Operator token", { type: "password", required: true });
+    const entry = form("Sign in", field, async (data) => {
+      const token = data.get("token").trim();
+      if (!/^[ -~]+$/.test(token)) throw new Error(REFUSED); // No header could hold it.
+      session.begin(token);
+      try {
+        await call("GET", "audit", { query: { last: 1 } });
+      } catch (error) {
+        session.end();
+        throw error;
+      }
+      await route();
+    });
+    const help = hint(code(`${command} serve`), " prints the token when it first starts. This tab keeps it until you sign out or close it.");
+    show(heading("Sign in"), el("section", { class: "narrow" }, message && notice("error", message), entry, help));
+    field.querySelector("input").focus();
+  }
+
+  addEventListener("hashchange", route);
+  addEventListener("token-refused", () => signIn(REFUSED));
+  signOut.addEventListener("click", () => signIn());
+  route();
+}
+
+function show(title, ...content) {
+  fill(main, title, content);
+  document.title = `${title.textContent} – ${document.querySelector(".brand").textContent}`;
+  scrollTo(0, 0);
+}
+
+const menu = (pages, current) =>
+  Object.entries(pages)
+    .filter(([, page]) => page.title)
+    .map(([name, page]) => {
+      const item = link(`#/${name}`, page.title);
+      if (name === current) item.ariaCurrent = "page";
+      return item;
+    });
+
+/** Pages put the name in the API's paths. */
+function checked(name) {
+  const decoded = name && decodeURIComponent(name);
+  if (decoded && !/^[A-Za-z0-9][\w.@-]*$/.test(decoded)) throw new Error("The address names nothing that a site can hold.");
+  return decoded;
+}

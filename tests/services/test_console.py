@@ -1,0 +1,368 @@
+"""Both consoles in a real browser. CONSOLE_SCREENSHOTS names a folder to keep pictures in."""
+
+import json
+import os
+import re
+import shutil
+from contextlib import contextmanager
+from pathlib import Path
+
+import polars as pl
+import pytest
+from playwright.sync_api import expect, sync_playwright
+
+from tests.services.sites import TOKEN, Site, patients, saved
+
+MARKUP = "<img src=x onerror=alert(1)>"
+PATIENCE = 240_000  # milliseconds; a first fit compiles the solver
+
+
+class Console:
+    """One site's page, with a record of what it asked for and complained of."""
+
+    def __init__(self, browser, server):
+        self.server, self.origin = server, server.urls["operator"]
+        self.requests, self.errors, self.refusals = [], [], []
+        self.page = page = browser.new_page(viewport={"width": 1200, "height": 800})
+        page.on("request", lambda request: self.requests.append(request.url))
+        page.on("response", lambda reply: reply.ok or self.refusals.append(reply.status))
+        page.on("pageerror", lambda error: self.errors.append(str(error)))
+        page.on("console", lambda said: said.type == "error" and self.errors.append(said.text))
+        page.on("dialog", lambda dialog: dialog.accept())
+        page.goto(self.origin)
+
+    def field(self, label):
+        return self.page.get_by_label(label, exact=True)
+
+    def press(self, name, role="button"):
+        self.page.get_by_role(role, name=name, exact=True).press("Enter")
+
+    def open(self, link, title=None):
+        self.press(link, "link")
+        self.arrives_at(title or link)
+
+    def arrives_at(self, title):
+        self.wait_for(self.page.get_by_role("heading", name=title, level=1, exact=True))
+        expect(self.page.locator("h1")).to_be_focused()
+
+    def says(self, text):
+        self.wait_for(self.page.locator(".notice", has_text=text))
+
+    def wait_for(self, wanted):
+        """Fails at once, and with the page's own words, if an error shows instead."""
+        wanted.or_(self.page.get_by_role("alert")).first.wait_for(timeout=PATIENCE)
+        assert wanted.count(), self.page.get_by_role("alert").all_inner_texts()
+
+    def rows(self, label):
+        rows = self.page.get_by_role("region", name=label, exact=True).locator("tbody tr")
+        rows.first.wait_for()
+        return [[cell.strip() for cell in row.split("\t")] for row in rows.all_inner_texts()]
+
+    def download(self, button):
+        with self.page.expect_download() as download:
+            self.press(button)
+        return Path(download.value.path())
+
+    def sign_in(self, token=TOKEN):
+        expect(self.field("Operator token")).to_be_focused()
+        self.page.keyboard.type(token)
+        self.page.keyboard.press("Enter")
+
+    def upload(self, path):
+        self.field("Table").set_input_files(path)
+        self.press("Upload")
+        self.says(f"Uploaded {path.stem}")
+
+    def inspect(self, name):
+        """What must hold on every page."""
+        page, folder = self.page, os.environ.get("CONSOLE_SCREENSHOTS")
+        assert page.locator("img").count() == 0
+        unlabelled = "all => all.filter(control => !control.labels.length).length"
+        assert page.locator("input, select, textarea").evaluate_all(unlabelled) == 0
+        for width in (380, 1200):
+            page.set_viewport_size({"width": width, "height": 800})
+            if folder:
+                path = Path(folder, f"{self.server.site.command}-{name}-{width}.png")
+                page.screenshot(path=path, full_page=True)
+            assert page.evaluate("document.documentElement.scrollWidth") <= width, name
+
+    def check_conduct(self, refusals):
+        own = (f"{self.origin}/", f"blob:{self.origin}/")
+        assert [url for url in self.requests if not url.startswith(own)] == []
+        assert not any(TOKEN in url for url in self.requests)
+        assert self.refusals == refusals
+        # The browser itself logs each refusal.
+        assert [e for e in self.errors if "the server responded with a status of" not in e] == []
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium = shutil.which("chromium")
+    assert chromium, "These tests need Chromium. On Debian: apt-get install chromium."
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium)
+
+
+@contextmanager
+def console(browser, command, folder):
+    with Site(command, folder / command).serving() as server:
+        opened = Console(browser, server)
+        with opened.page.context:
+            yield opened
+
+
+def test_two_hospitals_go_from_files_to_a_scored_patient(browser, tmp_path):
+    big = patients(3000, 1).rename({"ward": MARKUP})
+    big = big.with_columns(
+        note=pl.format("seen on visit {}", pl.int_range(pl.len())),
+        bed=pl.int_range(pl.len()) % 7,
+        ill=pl.col("ill").replace_strict({0: "well", 1: "unwell"}),
+    )
+    small = patients(300, 2, smoker_effect=3).rename({"ward": MARKUP, "pressure": "mmhg"})
+    with (
+        console(browser, "proxy-site", tmp_path) as proxy,
+        console(browser, "gold-site", tmp_path) as gold,
+    ):
+        sign_in_after_a_wrong_token(proxy)
+        fit_a_draft(proxy, saved(big, tmp_path / "big.csv"))
+        read_and_approve(proxy)
+        invitation = invite(proxy)
+
+        gold.sign_in()
+        connect_and_pull(gold, invitation)
+        fit_a_model(gold, saved(small, tmp_path / "small.csv"))
+        read_the_report_and_export(gold)
+        score_a_patient(gold)
+        issue_and_revoke_a_token(gold)
+
+        release = withdraw_and_revoke(proxy)
+        delete_and_import(gold, release)
+        for site in (proxy, gold):
+            read_the_reference_and_sign_out(site)
+        proxy.check_conduct(refusals=[401])
+        gold.check_conduct(refusals=[422, 424])
+
+
+def sign_in_after_a_wrong_token(proxy):
+    proxy.sign_in("not-the-token")
+    proxy.says("does not accept that token")
+    proxy.inspect("sign-in")
+    proxy.sign_in()
+    expect(proxy.page.get_by_role("heading", name="Data", exact=True)).to_be_focused()
+
+
+def fit_a_draft(proxy, file):
+    proxy.upload(file)
+    proxy.inspect("data")
+    proxy.open("Fit a model to it", "Fit")
+    keys = proxy.page.keyboard
+    for typed in ("big", "ill", "", "risk"):  # data, outcome, family, name
+        keys.press("Tab")
+        keys.type(typed)
+    proxy.page.get_by_role("group", name="Columns to leave out").get_by_label("bed").press("Space")
+    keys.press("Enter")
+    expect(proxy.page.get_by_role("progressbar")).to_be_visible()
+    proxy.says("--positive")
+    expect(proxy.field("Label of the event")).to_be_visible()
+    proxy.inspect("fit")
+    proxy.field("Label of the event").fill("unwell")
+    proxy.press("Fit a draft")
+    proxy.arrives_at("Draft risk")
+
+
+def leaves(value):
+    if isinstance(value, dict | list):
+        for inner in value.values() if isinstance(value, dict) else value:
+            yield from leaves(inner)
+    else:
+        yield value
+
+
+def read_and_approve(proxy):
+    draft = proxy.server.call("GET", "/v1/drafts/risk")
+    assert proxy.rows("Withheld columns") == [["note", draft["withheld"][0]["reason"]]]
+    named = [row[0] for row in proxy.rows("Columns of the release") if len(row) == 6 and row[0]]
+    assert named == ["age", "pressure", "smoker", MARKUP]
+    shown = proxy.page.locator("section", has_text="would leave this site").first.inner_text()
+    figures = {float(found) for found in re.findall(r"-?\d+(?:\.\d+)?(?:e-?\d+)?", shown)}
+    for value in leaves(draft["release"]):
+        if isinstance(value, str):
+            assert value in shown or value == "category"
+        elif type(value) in (int, float):
+            assert value in figures
+    proxy.inspect("preview")
+
+    proxy.press("Approve and publish")
+    assert proxy.server.call("GET", "/v1/releases") == []
+    proxy.page.get_by_label("I have read").press("Space")
+    with proxy.page.expect_request("**/publish") as sent:
+        proxy.press("Approve and publish")
+    assert sent.value.post_data_json == {"digest": draft["digest"]}
+    proxy.says("Published risk@1")
+    proxy.inspect("releases")
+
+
+def invite(proxy):
+    proxy.open("Partners")
+    proxy.field("Partner's name").fill("clinic")
+    proxy.field("This site's address").fill(proxy.server.urls["partner"])
+    proxy.field("Days until it expires").fill("30")
+    proxy.field("risk").check()
+    invitation = proxy.download("Invite")
+    proxy.says("clinic.invite")
+    [partner] = proxy.server.call("GET", "/v1/partners")
+    assert partner["scope"] == ["risk"]
+    assert partner["expires"]
+    proxy.inspect("partners")
+    return invitation
+
+
+def connect_and_pull(gold, invitation):
+    gold.field("Invitation").set_input_files(invitation)
+    gold.field("Name for the proxy site").fill("general")
+    gold.press("Connect")
+    gold.says("Connected to general")
+    gold.press("See releases at general")
+    gold.press("Pull")
+    gold.says("Pulled risk@1")
+    assert gold.rows("Releases held")[0][:4] == ["risk@1", "ill", "3,000", "general"]
+    gold.inspect("releases")
+
+
+def fit_a_model(gold, file):
+    gold.open("Data")
+    gold.upload(file)
+    gold.open("Fit")
+    gold.field("Name of the model").fill("local")
+    gold.page.get_by_text("More options").press("Enter")
+    gold.field("Columns named differently").fill("mmhg")
+    gold.press("Fit a model")
+    gold.says("YOURS=THEIRS")
+    gold.inspect("fit")
+    gold.field("Columns named differently").fill("mmhg=pressure")
+    gold.press("Fit a model")
+    gold.arrives_at("Model local@1")
+    bias = gold.server.call("GET", "/v1/models/local/bias")
+    [smoker] = [row for row in bias if row["feature"] == "smoker=yes"]
+    ratios = [f"{smoker[name]:.2f}" for name in ("proxy_ratio", "gold_ratio")]
+    assert gold.rows("Corrected effects")[0] == ["smoker=yes", *ratios, "against no"]
+
+
+def read_the_report_and_export(gold):
+    gold.press("Evaluate")
+    gold.says("The report is ready")
+    headline = gold.server.call("GET", "/v1/models/local/evaluation")["verdict"]["headline"]
+    expect(gold.page.frame_locator("iframe").locator("body")).to_contain_text(headline)
+    assert "allow-scripts" not in gold.page.locator("iframe").get_attribute("sandbox")
+    gold.inspect("model")
+    http = gold.server.http
+    report = gold.download("Download the report")
+    assert report.read_bytes() == http.get("/v1/models/local/report").content
+    gold.field("Format").select_option("sql")
+    gold.field("Table that the query reads").fill("visits")
+    query = http.get("/v1/models/local/export?format=sql&table=visits")
+    assert gold.download("Export").read_bytes() == query.content
+
+
+def score_a_patient(gold):
+    gold.open("Score one patient")
+    for typed in ("", "old", "", "yes", "east"):  # model, age, mmhg, smoker, ward
+        gold.page.keyboard.press("Tab")
+        gold.page.keyboard.type(typed)
+    gold.press("Score")
+    expect(gold.page.get_by_role("alert")).to_contain_text("age")
+    gold.field("age").fill("71")
+    gold.press("Score")
+    row = {"age": 71, "mmhg": None, "smoker": "yes", MARKUP: "east"}
+    asked = {"rows": [row], "contributions": True}
+    reply = gold.server.call("POST", "/v1/models/local/predict", json=asked)
+    expect(gold.page.locator(".result")).to_have_text(f"{reply['predictions'][0]:.1%}")
+    shown = {name: float(part) for name, _, part, *_ in gold.rows("Contributions")}
+    parts = {name: reply["contributions"][0][name] for name in row}
+    assert shown == pytest.approx(parts, abs=0.005)
+    gold.inspect("score")
+    gold.field(MARKUP).select_option("(another label)")
+    expect(gold.page.locator(".result")).to_have_count(0)
+    gold.press("Score")
+    gold.says(MARKUP)
+    expect(gold.page.locator(".result")).to_be_visible()
+
+
+def issue_and_revoke_a_token(gold):
+    gold.open("Tokens")
+    gold.field("Whom it is for").fill("records")
+    gold.press("Issue a token")
+    headers = {"Authorization": f"Bearer {gold.page.locator('pre').inner_text()}"}
+
+    def predict():
+        return gold.server.http.post("/v1/models/local/predict", json={"rows": []}, headers=headers)
+
+    assert predict().status_code == 200
+    gold.inspect("tokens")
+    gold.press("Revoke records")
+    gold.says("Revoked records")
+    assert predict().status_code == 401
+
+
+def withdraw_and_revoke(proxy):
+    proxy.press("Revoke clinic")
+    proxy.says("Revoked clinic")
+    proxy.open("Releases")
+    release = proxy.download("Download risk@1")
+    assert json.loads(release.read_text())["signature"]
+    proxy.press("Withdraw risk@1")
+    proxy.says("Withdrew risk@1")
+    proxy.open("Audit log")
+    deeds = [row[1:3] for row in proxy.rows("Audit log")]
+    assert deeds[0] == ["operator", "withdrew"]
+    assert ["partner:clinic", "pulled"] in deeds
+    proxy.inspect("audit")
+    return release
+
+
+def delete_and_import(gold, release):
+    gold.open("Models")
+    gold.inspect("models")
+    gold.press("Delete local@1")
+    gold.says("Deleted local@1")
+    assert gold.server.call("GET", "/v1/models") == []
+    gold.open("Releases")
+    gold.page.get_by_text("Import a file").press("Enter")
+    gold.field("Release or score").set_input_files(release)
+    gold.field("Import it as").fill("copy")
+    gold.press("Import")
+    gold.says("Imported copy@1")
+    gold.press("See releases at general")
+    expect(gold.page.get_by_role("alert")).to_contain_text("token", timeout=PATIENCE)
+    gold.inspect("import")
+    gold.press("copy@1", "link")
+    assert gold.rows("Columns of the release")[0][0] == "age"
+
+
+def read_the_reference_and_sign_out(site):
+    site.press("HTTP reference", "link")
+    route = site.page.locator("details", has_text="/v1/datasets/{name}").first
+    route.locator("summary").press("Enter")
+    expect(route.locator("pre")).to_contain_text(f'-X PUT "{site.origin}/v1/datasets/NAME"')
+    paths = site.server.call("GET", "/openapi.json")["paths"]
+    assert site.page.locator("pre").count() == sum(map(len, paths.values()))
+    site.inspect("docs")
+    site.press("Console", "link")
+    site.press("Sign out")
+    expect(site.field("Operator token")).to_be_focused()
+    assert site.page.evaluate("sessionStorage.length + localStorage.length") == 0
+
+
+def test_a_draft_one_patient_from_a_release_shows_why_it_cannot_be_approved(
+    browser, proxy, tmp_path
+):
+    nearly = saved(patients(3000, 1).head(2999), tmp_path / "nearly.csv")
+    proxy.run("fit", nearly, "--name", "nearly", "--outcome", "ill")
+    with proxy.serving() as server:
+        site = Console(browser, server)
+        site.sign_in()
+        site.open("Fit")
+        site.press("nearly", "link")
+        site.says(server.call("GET", "/v1/drafts/nearly")["blocked"])
+        expect(site.page.get_by_role("button", name="Approve")).to_have_count(0)
+        site.inspect("blocked")
