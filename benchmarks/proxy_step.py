@@ -2,7 +2,7 @@
 
 python benchmarks/proxy_step.py [--scale 0.01]    (needs the `benchmark` extra and 4 GB of disk)
 
-Each figure comes from a process of its own. Ours include the disclosure rules, the choice of the
+Each tool runs in a process of its own. Our time includes the disclosure rules, the choice of the
 penalty and the fingerprint. A peer reads the file with polars and fits once, at a fixed penalty.
 """
 
@@ -25,7 +25,6 @@ Floats = NDArray[np.float64]
 MEMORY_SHAPES = [(500_000, 50), (5_000_000, 50)]
 SPEED_SHAPES = [(2_260_000, 15), (1_000_000, 100)]
 FORMATS = ["csv", "parquet"]
-PEERS = ["lbfgs", "newton-cholesky", "glum"]
 BLOCK_ROWS = 100_000
 
 
@@ -114,12 +113,15 @@ FITS: dict[str, Callable[[Path], Floats]] = {
 }
 
 
-def time_one_fit(name: str, file: Path) -> None:
+def time_fits(name: str, folder: Path) -> None:
     """A small file goes first, so that nobody's imports are timed."""
-    FITS[name](file.with_stem("small"))
-    start = time.perf_counter()
-    coef = FITS[name](file)
-    print(json.dumps({"seconds": time.perf_counter() - start, "coef": coef.tolist()}))
+    results = {}
+    for suffix in FORMATS:
+        FITS[name](folder / f"small.{suffix}")
+        start = time.perf_counter()
+        coef = FITS[name](folder / f"large.{suffix}")
+        results[suffix] = {"seconds": time.perf_counter() - start, "coef": coef.tolist()}
+    print(json.dumps(results))
 
 
 def run(*command: object) -> Run:
@@ -166,23 +168,21 @@ def memory_table(folder: Path, scale: float) -> None:
 def speed_table(folder: Path, scale: float) -> None:
     print(
         "| File to coefficients | File | Our seconds | scikit-learn | glum | Ours / faster peer "
-        "| Our MiB | That peer's MiB | Coefficients apart |"
+        "| Coefficients apart |"
     )
-    print("|---|---|---|---|---|---|---|---|---|")
+    print("|---|---|---|---|---|---|---|")
     for full_rows, columns in SPEED_SHAPES:
         rows = round(full_rows * scale)
         run_self("--simulate", folder / "large", rows, columns)
-        for file in (folder / f"large.{suffix}" for suffix in FORMATS):
-            runs = {name: run_self("--time", name, file) for name in FITS}
-            results = {name: json.loads(done.stdout) for name, done in runs.items()}
-            seconds = {name: result["seconds"] for name, result in results.items()}
-            best = min(PEERS, key=seconds.__getitem__)
-            ours, theirs = (np.array(results[name]["coef"]) for name in ("ours", "glum"))
+        results = {name: json.loads(run_self("--time", name, folder).stdout) for name in FITS}
+        for suffix in FORMATS:
+            seconds = {name: result[suffix]["seconds"] for name, result in results.items()}
+            scikit_learn = min(seconds["lbfgs"], seconds["newton-cholesky"])
+            ratio = seconds["ours"] / min(scikit_learn, seconds["glum"])
+            ours, theirs = (np.array(results[name][suffix]["coef"]) for name in ("ours", "glum"))
             print(
-                f"| {rows:,} x {columns} | {file.suffix[1:]} | {seconds['ours']:.2f} "
-                f"| {min(seconds['lbfgs'], seconds['newton-cholesky']):.2f} "
-                f"| {seconds['glum']:.2f} | {seconds['ours'] / seconds[best]:.2f} "
-                f"| {runs['ours'].peak_mib:.0f} | {runs[best].peak_mib:.0f} "
+                f"| {rows:,} x {columns} | {suffix} | {seconds['ours']:.2f} | {scikit_learn:.2f} "
+                f"| {seconds['glum']:.2f} | {ratio:.2f} "
                 f"| {np.linalg.norm(ours - theirs) / np.linalg.norm(theirs):.2%} |",
                 flush=True,
             )
@@ -200,7 +200,7 @@ def main() -> None:
         stem, rows, columns = options.simulate
         simulate(Path(stem), int(rows), int(columns))
     elif options.time:
-        time_one_fit(options.time[0], Path(options.time[1]))
+        time_fits(options.time[0], Path(options.time[1]))
     else:
         with tempfile.TemporaryDirectory() as name:
             folder = Path(name)
