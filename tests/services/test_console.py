@@ -23,7 +23,9 @@ class Console:
     def __init__(self, browser, server):
         self.server, self.origin = server, server.urls["operator"]
         self.requests, self.errors, self.refusals = [], [], []
-        self.page = page = browser.new_page(viewport={"width": 1200, "height": 800})
+        self.page = page = browser.new_page(
+            viewport={"width": 1200, "height": 800}, reduced_motion="reduce"
+        )
         page.on("request", lambda request: self.requests.append(request.url))
         page.on("response", lambda reply: reply.ok or self.refusals.append(reply.status))
         page.on("pageerror", lambda error: self.errors.append(str(error)))
@@ -126,6 +128,7 @@ def test_two_hospitals_go_from_files_to_a_scored_patient(browser, tmp_path):
         sign_in_after_a_wrong_token(proxy)
         fit_a_draft(proxy, saved(big, tmp_path / "big.csv"))
         read_and_approve(proxy)
+        find_a_near_twin_blocked(proxy, saved(big.head(2999), tmp_path / "twin.csv"))
         invitation = invite(proxy)
 
         gold.sign_in()
@@ -161,7 +164,7 @@ def fit_a_draft(proxy, file):
         keys.type(typed)
     proxy.page.get_by_role("group", name="Columns to leave out").get_by_label("bed").press("Space")
     keys.press("Enter")
-    expect(proxy.page.get_by_role("progressbar")).to_be_visible()
+    expect(proxy.page.locator("[aria-live] .working")).to_be_visible()
     proxy.says("--positive")
     expect(proxy.field("Label of the event")).to_be_visible()
     proxy.inspect("fit")
@@ -202,6 +205,18 @@ def read_and_approve(proxy):
     proxy.inspect("releases")
 
 
+def find_a_near_twin_blocked(proxy, file):
+    options = ["--outcome", "ill", "--positive", "unwell", "--drop", "bed"]
+    proxy.server.site.run("fit", file, "--name", "twin", *options)
+    proxy.open("Fit")
+    proxy.press("twin", "link")
+    proxy.says(proxy.server.call("GET", "/v1/drafts/twin")["blocked"])
+    expect(proxy.page.get_by_role("button", name="Approve")).to_have_count(0)
+    proxy.inspect("blocked")
+    proxy.page.go_back()
+    expect(proxy.page.locator("h1")).to_have_text("Fit")
+
+
 def invite(proxy):
     proxy.open("Partners")
     proxy.field("Partner's name").fill("clinic")
@@ -235,11 +250,11 @@ def fit_a_model(gold, file):
     gold.open("Fit")
     gold.field("Name of the model").fill("local")
     gold.page.get_by_text("More options").press("Enter")
-    gold.field("Columns named differently").fill("mmhg")
+    gold.field("Columns to rename").fill("mmhg")
     gold.press("Fit a model")
     gold.says("YOURS=THEIRS")
     gold.inspect("fit")
-    gold.field("Columns named differently").fill("mmhg=pressure")
+    gold.field("Columns to rename").fill("mmhg=pressure")
     gold.press("Fit a model")
     gold.arrives_at("Model local@1")
     bias = gold.server.call("GET", "/v1/models/local/bias")
@@ -346,23 +361,9 @@ def read_the_reference_and_sign_out(site):
     expect(route.locator("pre")).to_contain_text(f'-X PUT "{site.origin}/v1/datasets/NAME"')
     paths = site.server.call("GET", "/openapi.json")["paths"]
     assert site.page.locator("pre").count() == sum(map(len, paths.values()))
+    site.page.locator("summary", has_text="Fit").first.press("Enter")
     site.inspect("docs")
     site.press("Console", "link")
     site.press("Sign out")
     expect(site.field("Operator token")).to_be_focused()
     assert site.page.evaluate("sessionStorage.length + localStorage.length") == 0
-
-
-def test_a_draft_one_patient_from_a_release_shows_why_it_cannot_be_approved(
-    browser, proxy, tmp_path
-):
-    nearly = saved(patients(3000, 1).head(2999), tmp_path / "nearly.csv")
-    proxy.run("fit", nearly, "--name", "nearly", "--outcome", "ill")
-    with proxy.serving() as server:
-        site = Console(browser, server)
-        site.sign_in()
-        site.open("Fit")
-        site.press("nearly", "link")
-        site.says(server.call("GET", "/v1/drafts/nearly")["blocked"])
-        expect(site.page.get_by_role("button", name="Approve")).to_have_count(0)
-        site.inspect("blocked")

@@ -22,8 +22,8 @@ export function evaluationView(model, datasets) {
         flag: "--test",
         help: "An upload that the model was not fitted to.",
       }),
-      input("subgroup", "Column to give results by", { flag: "--subgroup" }),
-      tick("stored_only", "Re-check only this model", { flag: "--stored-only", help: "On test rows, with no refitting." }),
+      input("subgroup", "Subgroups", { flag: "--subgroup", help: "A column to give results by." }),
+      tick("stored_only", "Only this model", { flag: "--stored-only", help: "Re-check it on the test rows, with no refitting." }),
     ),
   );
   const evaluate = form("Evaluate", fields, async (data, progress) => {

@@ -20,8 +20,8 @@ const METHODS = [
 ];
 
 const matchingFields = () => [
-  lines("rename", "Columns named differently", { flag: "--rename", help: "One to a line, as YOURS=THEIRS.", placeholder: "rsbp_mmhg=RSBP" }),
-  lines("labels", "Labels spelled differently", { flag: "--map", help: "One to a line, as COLUMN:YOURS=THEIRS.", placeholder: "SEX:Male=M" }),
+  lines("rename", "Columns to rename", { flag: "--rename", help: "One to a line, as YOURS=THEIRS.", placeholder: "rsbp_mmhg=RSBP" }),
+  lines("labels", "Labels to map", { flag: "--map", help: "One to a line, as COLUMN:YOURS=THEIRS.", placeholder: "SEX:Male=M" }),
   lines("absent", "Columns that you lack", { flag: "--absent", help: "One to a line, as the release names them." }),
 ];
 

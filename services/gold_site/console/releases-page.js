@@ -4,8 +4,8 @@ import { form, list } from "./actions.js";
 import { call, get } from "./api.js";
 import { deletion } from "./deleting.js";
 import { el, folded, heading, hint, link, section } from "./dom.js";
-import { given, grid, input, moreOptions, nameField, readingFields, readingGiven, select, tick } from "./fields.js";
-import { FAMILIES, count, reference, shortDigest } from "./format.js";
+import { FAMILIES, given, grid, input, moreOptions, nameField, readingFields, readingGiven, select, tick } from "./fields.js";
+import { count, reference, shortDigest } from "./format.js";
 import { releaseView } from "./release-view.js";
 import { connectForm, received, sourceList } from "./sources.js";
 
@@ -17,9 +17,9 @@ function importForm(onImported) {
     ),
     moreOptions(
       grid(
-        select("family", "Kind of a score's outcome", [["", "As the file says"], ...Object.entries(FAMILIES).map(([family, words]) => [family, `${words} (${family})`])], { flag: "--family" }),
-        input("outcome", "Your column for a score's outcome", { flag: "--outcome" }),
-        tick("unsigned", "Accept an unsigned release", { flag: "--unsigned", help: "Nothing shows who made it." }),
+        select("family", "Kind of outcome", [["", "As the file says"], ...FAMILIES], { flag: "--family", help: "Of a published score." }),
+        input("outcome", "Outcome", { flag: "--outcome", help: "Your column for what a published score predicts." }),
+        tick("unsigned", "Accept it unsigned", { flag: "--unsigned", help: "Nothing shows who made it." }),
         readingFields(),
       ),
     ),

@@ -1,6 +1,6 @@
 // Scoring one patient.
 
-import { attempt, form, statusArea } from "./actions.js";
+import { attempt, form } from "./actions.js";
 import { call, get } from "./api.js";
 import { el, fill, heading, hint, link, p, section, table, warnings } from "./dom.js";
 import { grid, input, select } from "./fields.js";
@@ -68,8 +68,7 @@ export async function scorePage(wanted) {
   const top = [heading("Score one patient"), hint("Nothing that you enter here is stored. This is not a certified medical device.")];
   if (!models.length) return [...top, section("Model", p("First ", link("#/fit", "fit a model"), "."))];
   const value = wanted ? reference(await get(`models/${wanted}`)) : models[0];
-  const patient = fill(statusArea(), await patientForm(value));
-  patient.ariaLive = "off";
+  const patient = el("div", {}, await patientForm(value));
   const onchange = ({ target }) => attempt(patient, () => patientForm(target.value));
   return [...top, el("section", {}, grid(select("model", "Model", models, { value, onchange }))), section("Patient", patient)];
 }

@@ -2,11 +2,10 @@
 
 import { form, list } from "./actions.js";
 import { call, get } from "./api.js";
-import { fileAndName } from "./data-page.js";
 import { deletion } from "./deleting.js";
 import { code, el, hint, link, notice, warnings } from "./dom.js";
-import { given, grid, moreOptions, nameField, select, tick } from "./fields.js";
-import { count, reference, size } from "./format.js";
+import { fileAndName, given, grid, moreOptions, nameField, select, tick } from "./fields.js";
+import { reference, size } from "./format.js";
 
 export const received = (verb, release) => [
   notice("done", `${verb} ${reference(release)}: ${size(release.bytes)}, ${release.signed ? "signed" : "unsigned"}. `, link("#/data", "Upload your own rows")),
@@ -19,7 +18,7 @@ async function offers(source, onPulled) {
   if (!offered.length) return [title, hint("It offers this site no release yet.")];
   const choices = offered.map((offer) => [reference(offer), `${reference(offer)}, published ${offer.published}`]);
   const fields = grid(
-    select("release", `Release (${count(offered.length)} on offer)`, choices, { value: choices.at(-1)[0] }),
+    select("release", "Release", choices, { value: choices.at(-1)[0] }),
     nameField("Keep it as", { required: false, flag: "--name", help: "Leave empty to keep its own name." }),
   );
   const pull = form("Pull", fields, async (data) => {

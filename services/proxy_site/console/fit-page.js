@@ -6,19 +6,18 @@ import { datasetChoice } from "./dataset-choice.js";
 import { deletion } from "./deleting.js";
 import { heading, hint, link, p, section } from "./dom.js";
 import {
-  given, grid, moreOptions, nameField, numbersGiven, positiveField, readingFields, readingGiven, seedField, select, ticks,
+  FAMILIES, given, grid, moreOptions, nameField, numbersGiven, positiveField, readingFields, readingGiven, seedField, select, ticks,
 } from "./fields.js";
 import { fitAndShow } from "./fitting.js";
-import { FAMILIES, count, time } from "./format.js";
+import { count, time } from "./format.js";
 
 function fitForm(datasets, wanted) {
   const dataset = datasetChoice(datasets, wanted);
-  const families = Object.entries(FAMILIES).map(([family, words]) => [family, `${words} (${family})`]);
   const fields = [
     grid(
       dataset.field,
       dataset.following((columns) => select("outcome", "Outcome", [["", "Choose a column"], ...columns], { required: true, flag: "--outcome" })),
-      select("family", "Kind of outcome", families, { flag: "--family" }),
+      select("family", "Kind of outcome", FAMILIES, { flag: "--family" }),
       nameField("Name of the release", { help: "Partners will see it. It replaces a draft of the same name." }),
     ),
     dataset.following((columns) => [

@@ -2,7 +2,7 @@
 
 import { form } from "./actions.js";
 import { call, get } from "./api.js";
-import { code, el, facts, heading, hint, link, notice, p, section, table, warnings } from "./dom.js";
+import { code, facts, heading, hint, link, notice, p, section, table, warnings } from "./dom.js";
 import { tick } from "./fields.js";
 import { count, reference, time } from "./format.js";
 import { releaseView } from "./release-view.js";
@@ -23,6 +23,7 @@ function approval({ name, digest }) {
 
 export async function previewPage(name) {
   const draft = await get(`drafts/${name}`);
+  const inTable = (message) => draft.withheld.some(({ column, reason }) => message === `Column "${column}" is withheld: ${reason}.`);
   const reasons = [
     ["Column", (row) => row.column],
     ["Why", (row) => row.reason],
@@ -30,8 +31,8 @@ export async function previewPage(name) {
   return [
     heading(`Draft ${draft.name}`),
     hint(`A model of "${draft.outcome}" on ${count(draft.rows)} rows, fitted ${time(draft.fitted)}.`),
-    draft.blocked && notice("error", el("strong", {}, "This draft cannot be published. "), draft.blocked),
-    warnings(draft.warnings),
+    draft.blocked && notice("error", draft.blocked),
+    warnings(draft.warnings.filter((message) => !inTable(message))),
     section(
       "Withheld",
       draft.withheld.length

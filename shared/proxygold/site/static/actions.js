@@ -34,10 +34,12 @@ export function form(button, fields, work) {
     event.preventDefault();
     if (submit.ariaDisabled) return; // A disabled button would lose the keyboard's focus.
     submit.ariaDisabled = "true";
-    const error = await attempt(status, (progress) => work(new FormData(node), progress, node));
+    const running = attempt(status, (progress) => work(new FormData(node), progress, node));
+    status.scrollIntoView({ block: "nearest" }); // Enter may have been pressed far above it.
+    const error = await running;
     submit.ariaDisabled = null;
     if (error) revealOptions(node, error.message);
-    if (error) status.scrollIntoView({ block: "nearest" });
+    status.scrollIntoView({ block: "nearest" });
   }
 
   // The browser cannot point at a faulty field while it is folded away.
@@ -58,7 +60,7 @@ function revealOptions(node, message) {
  * {label, subject, run}, and `confirm` for a question to ask first.
  */
 export async function list({ label, load, columns, empty, actions }) {
-  const [body, status] = [el("div"), statusArea()];
+  const [body, status] = [el("div", { class: "list" }), statusArea()];
 
   async function act({ confirm: question, run }) {
     if (question && !confirm(question)) return;

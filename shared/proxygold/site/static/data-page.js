@@ -4,19 +4,8 @@ import { form, list } from "./actions.js";
 import { call, get } from "./api.js";
 import { deletion } from "./deleting.js";
 import { heading, hint, link, notice, section } from "./dom.js";
-import { grid, input, moreOptions, nameField, readingFields, readingGiven } from "./fields.js";
-import { count, nameFrom, size, time } from "./format.js";
-
-/** A file and its name, which follows the file's until the user types one. */
-export function fileAndName(fileLabel, help, nameLabel) {
-  const name = nameField(nameLabel);
-  const box = name.querySelector("input");
-  let suggested = "";
-  function onchange({ target }) {
-    if (!box.value || box.value === suggested) box.value = suggested = nameFrom(target.files[0]?.name ?? "");
-  }
-  return grid(input("file", fileLabel, { type: "file", required: true, help, onchange }), name);
-}
+import { fileAndName, grid, moreOptions, readingFields, readingGiven } from "./fields.js";
+import { count, size, time } from "./format.js";
 
 export async function dataPage() {
   const uploads = await list({

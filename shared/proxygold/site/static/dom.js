@@ -42,7 +42,7 @@ export function table(label, columns, rows) {
     el("th", { scope: "col", class: kind }, el("span", {}, title)),
   );
   const body = rows.map((row) =>
-    el("tr", {}, columns.map(([, cell, kind]) => el("td", { class: kind }, cell(row)))),
+    el("tr", {}, columns.map(([title, cell, kind]) => el("td", { class: kind, "data-title": title }, cell(row)))),
   );
   return el(
     "div",

@@ -1,6 +1,9 @@
 // Labelled form controls. `flag` is the command line's name for one, which messages refer to.
 
 import { code, el, folded } from "./dom.js";
+import { nameFrom } from "./format.js";
+
+export const FAMILIES = [["binomial", "Yes or no (binomial)"], ["gaussian", "A number (gaussian)"], ["poisson", "A count (poisson)"]];
 
 let made = 0;
 
@@ -51,6 +54,17 @@ export const nameField = (label, options) =>
     ...options,
   });
 
+/** A file and its name, which follows the file's until the user types one. */
+export function fileAndName(fileLabel, help, nameLabel) {
+  const name = nameField(nameLabel);
+  const box = name.querySelector("input");
+  let suggested = "";
+  function onchange({ target }) {
+    if (!box.value || box.value === suggested) box.value = suggested = nameFrom(target.files[0]?.name ?? "");
+  }
+  return grid(input("file", fileLabel, { type: "file", required: true, help, onchange }), name);
+}
+
 export const expiryField = () =>
   input("expires_days", "Days until it expires", { type: "number", min: 1, help: "Leave empty for never." });
 
@@ -75,7 +89,7 @@ export const readingFields = () => [
     flag: "--decimal",
   }),
   input("sheet", "Excel sheet", { flag: "--sheet" }),
-  input("header_row", "Row of the column names", { type: "number", min: 1, flag: "--header-row" }),
+  input("header_row", "Header row", { type: "number", min: 1, flag: "--header-row" }),
 ];
 
 /** Those of the named fields that are filled in. The site has defaults for the rest. */

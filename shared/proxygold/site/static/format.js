@@ -2,8 +2,6 @@
 
 import { el } from "./dom.js";
 
-export const FAMILIES = { binomial: "Yes or no", gaussian: "A number", poisson: "A count" };
-
 export const count = (value) => value?.toLocaleString("en") ?? "–";
 export const figure = (value) => value.toLocaleString("en", { maximumSignificantDigits: 3 });
 export const signed = (value) => (value > 0 ? "+" : "") + figure(value);
