@@ -61,6 +61,7 @@ def describe_evaluation(evaluation: dict[str, Any]) -> str:
     return "\n".join(
         [
             verdict["headline"],
+            verdict["advice"],
             *verdict["reasons"],
             f"\nOn {evaluation['rows']:,} {where}; EXPLAINED is a share of the deviance.",
             table(headings, rows),

@@ -17,6 +17,7 @@ from proxygold.site._cli import Call, CommandLine, argument, option
 from proxygold.site._commands import AllowHttp, CertificateFile, Expires, KeyFile, Port
 from proxygold.site._datasets import Reading, Table
 from proxygold.site._invitation import Invitation
+from proxygold.site._names import checked_name
 from proxygold.site._release_text import describe_release
 
 __all__ = ["main"]
@@ -65,6 +66,7 @@ def import_(
     outcome: Annotated[str | None, option("Of a score: your outcome column.")] = None,
 ) -> None:
     """Keep a release from a file, or a risk score from a journal."""
+    name = name and checked_name(name, "release")
     chosen = {"name": name, "unsigned": unsigned, "family": family, "outcome": outcome}
     options = checked(_releases.ImportOptions, **reading.given(), **chosen)
     table = Table(file, file.name, reading)

@@ -174,7 +174,8 @@ def _residual_scale(problem: Problem, weights: Floats) -> float:
         return max(mean, mean**0.5) or 1.0
     left = problem.y - problem.offset
     mean = float(weights @ left)
-    return max(float(weights @ (left - mean) ** 2) ** 0.5, 1e-6 * abs(mean)) or 1.0
+    round_off = 1e-6 * max(abs(mean), float(weights @ np.abs(problem.y)))
+    return max(float(weights @ (left - mean) ** 2) ** 0.5, round_off) or 1.0
 
 
 def _rough_intercept(problem: Problem, weights: Floats) -> float:

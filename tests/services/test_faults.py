@@ -1,0 +1,125 @@
+"""Real processes that are killed, or whose disk is full."""
+
+import itertools
+import os
+import resource
+import signal
+import socket
+import subprocess
+import sys
+from pathlib import Path
+
+
+from tests.services.mocks import connect
+from tests.services.sites import TOKEN, patients, until
+
+ROW = {"rows": [{"age": 70, "pressure": None, "smoker": "yes", "ward": "east"}]}
+
+
+def state(site):
+    return site.json("list"), site.json("audit")
+
+
+def files(site):
+    return sorted((site.home / "files").iterdir())
+
+
+def kill_at_every_write(site, *words):
+    """Each death must leave the site as it was. Returns once the command gets through."""
+    before, module = state(site), site.command.replace("-", "_") + ".cli"
+    for write in itertools.count(1):
+        command = [sys.executable, Path(__file__).with_name("dying.py"), module, str(write), *words]
+        ran = subprocess.run(command, env=os.environ | site.environment, capture_output=True)
+        if ran.returncode != -signal.SIGKILL:
+            assert (ran.returncode, write > 3) == (0, True), ran.stderr
+            return
+        assert state(site) == before
+
+
+def test_a_killed_proxy_fit_or_publish_leaves_nothing_half_done(proxy, stock):
+    kill_at_every_write(proxy, "fit", stock / "small.csv", "--name", "risk", "--outcome", "ill")
+    kill_at_every_write(proxy, "publish", "risk", "--yes")
+    assert [release["version"] for release in proxy.json("list", "releases")] == [1, 2]
+    assert proxy.json("show", "release", "risk")["rows"] == 400
+
+
+def test_a_killed_pull_or_gold_fit_leaves_nothing_half_done(proxy_server, new_gold, stock):
+    connect(new_gold, proxy_server.site, proxy_server.urls["partner"], "mortal")
+    kill_at_every_write(new_gold, "pull", "mortal", "risk")
+    kill_at_every_write(new_gold, "fit", stock / "small.csv", "--release", "risk", "--name", "m")
+    assert new_gold.json("show", "model", "m")["version"] == 1
+    assert len(files(new_gold)) == 1
+
+
+def test_a_killed_server_keeps_what_it_acknowledged_and_says_what_was_interrupted(gold):
+    with gold.serving() as server:
+        kept = server.upload("rows", patients(200, 4))
+        stored = files(gold)
+        head = f"PUT /v1/datasets/rows HTTP/1.1\r\nHost: x\r\nAuthorization: Bearer {TOKEN}\r\n"
+        with socket.create_connection(("127.0.0.1", server.http.base_url.port)) as peer:
+            peer.sendall(f"{head}Content-Length: 999999\r\n\r\na,b\n".encode() + b"1,2\n" * 9000)
+            until(lambda: files(gold) != stored)
+            body = {"dataset": "rows", "releases": ["risk"]}
+            first, second = (
+                server.call("POST", "/v1/models", json=body | {"name": n}) for n in "ab"
+            )
+            server.wait(first, ["running"])
+            server.kill()
+    with gold.serving() as server:
+        assert server.call("GET", "/v1/datasets") == [kept]
+        interrupted = server.wait(first)
+        assert interrupted["state"] == "interrupted"
+        assert "Submit it again" in interrupted["error"]["detail"]
+        assert server.wait(second)["state"] == "succeeded"
+        assert [model["name"] for model in server.call("GET", "/v1/models")] == ["b", "local"]
+    assert len(files(gold)) == len(stored) + 1  # the rows of the new model
+
+
+def test_a_job_whose_process_is_killed_says_so_and_the_server_lives(gold_server):
+    job = gold_server.call("POST", "/v1/models/local/evaluation", json={"subgroup": "ward"})
+    threads = Path(f"/proc/{gold_server.process.pid}/task")
+
+    def children():
+        return " ".join(path.read_text() for path in threads.glob("*/children")).split()
+
+    until(children)
+    assert gold_server.call("POST", "/v1/models/local/predict", json=ROW)["version"] == 1
+    os.kill(int(children()[0]), signal.SIGKILL)
+    assert gold_server.wait(job)["state"] == "interrupted"
+
+
+def test_a_full_disk_is_named_and_harms_nothing(gold, stock):
+    """A limit on file size stands in for a full disk, which only root could make."""
+    unlimited = resource.getrlimit(resource.RLIMIT_FSIZE)
+    with gold.serving() as server:
+        server.upload("rows", patients(200, 4))
+        before, stored = state(gold), files(gold)
+        resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, (1000, unlimited[1]))
+        for reply in (
+            server.http.put("/v1/datasets/rows", content=patients(900, 5).write_csv()),
+            server.http.post("/v1/tokens", json={"name": "records"}),
+            server.http.delete("/v1/models/local"),
+        ):
+            assert (reply.status_code, reply.json()["type"]) == (507, "urn:proxygold:storage")
+            assert "Free some space" in reply.json()["detail"]
+        assert server.call("POST", "/v1/models/local/predict", json=ROW)["predictions"]
+        with gold.start("fit", stock / "small.csv", "--release", "risk", "--name", "local") as fit:
+            resource.prlimit(fit.pid, resource.RLIMIT_FSIZE, (1000, unlimited[1]))
+            assert "Free some space" in fit.communicate()[1]
+        assert (state(gold), files(gold)) == (before, stored)
+        resource.prlimit(server.process.pid, resource.RLIMIT_FSIZE, unlimited)
+        assert server.upload("rows", patients(900, 5))["name"] == "rows"
+
+
+def test_the_server_sees_at_once_what_the_command_line_does(gold_server, stock):
+    gold, predict = gold_server.site, "/v1/models/shared/predict"
+    for version in (1, 2):
+        gold.run("fit", stock / "small.csv", "--release", "risk", "--name", "shared")
+        assert gold_server.call("POST", predict, json=ROW)["version"] == version
+    gold.run("delete", "model", "shared")
+    assert gold_server.http.post(predict, json=ROW).status_code == 404
+
+
+def test_a_damaged_store_is_named(gold):
+    (gold.home / "site.db").write_bytes(b"not a database" * 100)
+    assert "Restore a backup" in gold.refused("list")
