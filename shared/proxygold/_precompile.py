@@ -5,7 +5,12 @@ import warnings
 import numpy as np
 import polars as pl
 
-import proxygold
+from proxygold.errors import ProxygoldWarning
+from proxygold.proxy._fit import ProxyOptions, fit_source
+from proxygold.release._disclosure import DEFAULT_MIN_COUNT
+from proxygold.tables._options import ReadOptions
+from proxygold.tables._source import open_source
+from proxygold.transfer._fit import fit_gold
 
 
 def precompile() -> None:
@@ -20,8 +25,21 @@ def precompile() -> None:
             "y": rng.integers(2, size=rows),
         }
     )
-    with warnings.catch_warnings(action="ignore", category=proxygold.ProxygoldWarning):
-        proxygold.fit_gold(table, proxygold.fit_proxy(table, outcome="y", family="binomial"))
+    options = ProxyOptions(
+        outcome="y",
+        family="binomial",
+        drop=(),
+        categorical=(),
+        positive=None,
+        penalty="ridge",
+        min_count=DEFAULT_MIN_COUNT,
+        seed=0,
+        scheduler=None,
+    )
+    with warnings.catch_warnings(action="ignore", category=ProxygoldWarning):
+        # With a key, as at a proxy site, the fingerprint's loops run too.
+        release, _ = fit_source(open_source(table, ReadOptions()), options, key=bytes(32))
+        fit_gold(table, release)
 
 
 if __name__ == "__main__":
