@@ -98,7 +98,7 @@ def _add_releases(app: FastAPI, site: GoldSite) -> None:
         with collected_warnings() as warnings:
             async with received_file(site, request) as path:
                 file, actor = Table(path, "The file", options), caller(site, request)
-                held = await run_in_threadpool(_releases.import_file, actor, file, options, "score")
+                held = await run_in_threadpool(_releases.import_file, actor, file, options, "")
         return Received(**dict(held), warnings=warnings)
 
     @app.get("/v1/releases", tags=["Releases"])

@@ -86,7 +86,7 @@ def answer(site: GoldSite, question: Question) -> Answer:
     from gold_site.report import render
     from proxygold.evaluation._evaluate import evaluate_sources
 
-    stored, test = question.stored, question.test and question.test.open(site)
+    stored, test = question.stored, question.test.open(site) if question.test else None
     rows = None if question.stored_only else _models.fitted_rows(site, stored).open(site)
     evaluation = evaluate_sources(stored.model, rows, test, subgroup=question.subgroup)
     progress("Drawing the report")
@@ -97,9 +97,8 @@ def answer(site: GoldSite, question: Question) -> Answer:
     )
     with site.store.writing():
         site.store.named("models", stored.name, stored.version)  # It may have been deleted since.
-        site.store.insert(
+        site.store.put(
             "evaluations",
-            replace=True,
             name=stored.name,
             version=stored.version,
             asked=question.key(),

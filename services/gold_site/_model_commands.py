@@ -4,7 +4,7 @@ import json
 import re
 import sys
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -159,9 +159,8 @@ def _answer(
     stored_only: bool,
 ) -> _evaluations.Answer:
     stored = _models.load(call.site, model)
-    with ExitStack() as stack:
-        table = test and stack.enter_context(_datasets.file_or_upload(call.site, test, reading))
-        stack.enter_context(_terminal.shown_progress())
+    opened = _datasets.file_or_upload(call.site, test, reading) if test else nullcontext()
+    with opened as table, _terminal.shown_progress():
         question = _evaluations.Question(stored, table, subgroup, stored_only)
         answer = _evaluations.answer(call.site, question)
     for warning in json.loads(answer.evaluation)["warnings"]:

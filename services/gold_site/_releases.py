@@ -1,5 +1,6 @@
 """The releases that this site has pulled or imported. It keeps them, and needs no source to fit."""
 
+import re
 from typing import Any
 
 from pydantic import Field, TypeAdapter, ValidationError
@@ -18,7 +19,7 @@ from proxygold.errors import (
     SignatureError,
     SourceError,
 )
-from proxygold.release._format import Release
+from proxygold.release._format import NAME_PATTERN, Release
 from proxygold.release._published_score import read_score
 from proxygold.release._signing import key_fingerprint
 from proxygold.site import _audit
@@ -102,8 +103,10 @@ def import_file(site: GoldSite, file: Table, options: ImportOptions, stem: str) 
                 **options.given(),
             )
             raw = release.to_json().encode()
-    name = checked_name(options.name or release.name or stem, "release (pass --name)")
-    source = release.signature and _sources.holding_key(site, release.signature.key)
+    name = options.name or release.name or stem
+    if not re.fullmatch(NAME_PATTERN, name):
+        raise InputError(f"{file.name} needs a name to be kept under. Give one with --name.")
+    source = _sources.holding_key(site, release.signature.key) if release.signature else None
     if release.signature and not source:
         warn(
             f"The signature is whole, but its key {key_fingerprint(release.signature.key)} is not "
@@ -147,7 +150,7 @@ def _fetch(site: GoldSite, source: str, path: str) -> bytes:
 def _keep(
     site: GoldSite, name: str, release: Release, raw: bytes, source: str | None, action: str
 ) -> HeldRelease:
-    key = release.signature and release.signature.key
+    key = release.signature.key if release.signature else None
     with site.store.writing():
         held = site.store.rows("SELECT * FROM releases WHERE name = ? ORDER BY version", name)
         same = next((row for row in held if row["digest"] == release.digest), None)

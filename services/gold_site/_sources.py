@@ -39,7 +39,7 @@ def connect(site: GoldSite, name: str, invitation: Invitation, *, allow_http: bo
                 f"the site has really changed its key, first delete the source."
             )
         stored = invitation.to_json()
-        site.store.insert("sources", replace=True, name=name, invitation=stored, connected=now())
+        site.store.put("sources", name=name, invitation=stored, connected=now())
         source = show(site, name)
         detail = f"{source.url}, key {source.signing_key}"
         _audit.record(site, "connected", f"source {name}", detail=detail)

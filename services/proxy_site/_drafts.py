@@ -71,9 +71,8 @@ def fit(site: ProxySite, table: Table, options: FitOptions, scheduler: str | Non
         )
     assert fingerprint
     with site.store.writing():
-        site.store.insert(
+        site.store.put(
             "drafts",
-            replace=True,
             name=options.name,
             body=release.to_json(),
             withheld=json.dumps([column.model_dump() for column in release.withheld]),

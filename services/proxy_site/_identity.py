@@ -46,7 +46,7 @@ def note_served_certificate(site: ProxySite, chain: Path) -> bool:
     """Returns whether it differs from the one that invitations have pinned so far."""
     pem = _first_certificate(chain.read_bytes())
     if changed := pem != served_certificate(site):
-        site.store.insert("identity", replace=True, name="served certificate", value=pem.encode())
+        site.store.put("identity", name="served certificate", value=pem.encode())
     return changed
 
 

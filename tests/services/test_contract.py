@@ -10,7 +10,8 @@ import schemathesis
 
 from tests.services.sites import TOKEN, patients
 
-CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
+CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance"
+CHECKS += ",response_schema_conformance"
 
 
 def fuzz(url, token, folder, *options):

@@ -1,5 +1,6 @@
 """Real processes that are killed, or whose disk is full."""
 
+import io
 import itertools
 import os
 import resource
@@ -8,7 +9,6 @@ import socket
 import subprocess
 import sys
 from pathlib import Path
-
 
 from tests.services.mocks import connect
 from tests.services.sites import TOKEN, patients, until
@@ -123,3 +123,13 @@ def test_the_server_sees_at_once_what_the_command_line_does(gold_server, stock):
 def test_a_damaged_store_is_named(gold):
     (gold.home / "site.db").write_bytes(b"not a database" * 100)
     assert "Restore a backup" in gold.refused("list")
+
+
+def test_a_damaged_parquet_file_does_not_end_the_server(gold_server):
+    buffer = io.BytesIO()
+    patients(200, 1).write_parquet(buffer, compression="uncompressed")
+    whole, path = buffer.getvalue(), "/v1/models/local/predict/file"
+    assert len(gold_server.call("POST", path, content=whole)["predictions"]) == 200
+    damaged = whole[:4] + b"\xff" * 2000 + whole[2004:]
+    assert gold_server.http.post(path, content=damaged).status_code == 422
+    assert gold_server.call("GET", "/healthz") == {"status": "ok"}

@@ -67,9 +67,8 @@ def keep(site: AnySite, upload: Table) -> Dataset:
     _kept_files.flush(upload.path)
     with site.store.writing():
         earlier = site.store.row("SELECT file FROM datasets WHERE name = ?", name)
-        site.store.insert(
+        site.store.put(
             "datasets",
-            replace=True,
             name=name,
             file=upload.path.name,
             bytes=upload.path.stat().st_size,

@@ -4,6 +4,7 @@ import re
 import time
 from collections.abc import Callable
 
+from polars.exceptions import PanicException
 from starlette.concurrency import run_in_threadpool
 from starlette.requests import ClientDisconnect
 from starlette.responses import Response
@@ -55,7 +56,7 @@ class Gate:
                 return await self._app(scope, bounded, send_with_headers)
         except ClientDisconnect:
             return None
-        except Exception as error:
+        except (Exception, PanicException) as error:
             found = problem_from(error)
         if not started:
             await problem_response(found)(scope, receive, send_with_headers)

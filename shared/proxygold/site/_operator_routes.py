@@ -17,6 +17,7 @@ from proxygold.site._datasets import Dataset, Reading, Table
 from proxygold.site._http import FILE_BODY, caller
 from proxygold.site._jobs import Job, Jobs
 from proxygold.site._names import Name
+from proxygold.site._parquet_trial import refuse_damaged_parquet
 from proxygold.site._site import AnySite
 from proxygold.site._tokens import IssuedToken
 
@@ -29,14 +30,18 @@ _PAGE_POLICY = (
 
 
 @asynccontextmanager
-async def received_file(site: AnySite, request: Request) -> AsyncIterator[Path]:
-    """The request's body as a `new_file`, never all in memory."""
+async def received_file(
+    site: AnySite, request: Request, *, read_here: bool = True
+) -> AsyncIterator[Path]:
+    """The request's body as a `new_file`. Without `read_here`, only jobs will read its rows."""
     if request.headers.get("content-type", "").startswith("multipart/"):
         raise InputError("Send the file itself as the body, as with curl -T, and not as a form.")
     with _kept_files.new_file(site) as path:
         with path.open("wb") as file:
             async for chunk in request.stream():
                 file.write(chunk)
+        limits = site.settings.reader_limits
+        await run_in_threadpool(refuse_damaged_parquet, path, limits, every_row=read_here)
         yield path
 
 
@@ -78,7 +83,7 @@ def _add_datasets(app: FastAPI, site: AnySite) -> None:
     @app.put("/v1/datasets/{name}", tags=["Data"], status_code=201, openapi_extra=FILE_BODY)
     async def upload(name: Name, reading: Annotated[Reading, Query()], request: Request) -> Dataset:
         """Upload a table in any format that the site reads. It replaces one of the same name."""
-        async with received_file(site, request) as path:
+        async with received_file(site, request, read_here=False) as path:
             table = Table(path, name, reading)
             return await run_in_threadpool(_datasets.keep, caller(site, request), table)
 

@@ -117,8 +117,8 @@ def _server(listener: Listener) -> _Server:
     certificate = listener.certificate
     config = uvicorn.Config(
         listener.app,
-        ssl_certfile=certificate and certificate.chain,
-        ssl_keyfile=certificate and certificate.key,
+        ssl_certfile=certificate.chain if certificate else None,
+        ssl_keyfile=certificate.key if certificate else None,
         ssl_ciphers="ECDHE+AESGCM:ECDHE+CHACHA20",
         ws="none",
         lifespan="off",

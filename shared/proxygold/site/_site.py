@@ -9,6 +9,7 @@ from proxygold.site._settings import SiteSettings
 from proxygold.site._store import Schema, Store
 
 Settings_co = TypeVar("Settings_co", bound=SiteSettings, covariant=True)
+_Settings = TypeVar("_Settings", bound=SiteSettings)
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,7 @@ class Site(Generic[Settings_co]):
 AnySite = Site[SiteSettings]
 
 
-def open_site(settings: Settings_co, schema: Schema) -> Site[Settings_co]:
+def open_site(settings: _Settings, schema: Schema) -> Site[_Settings]:
     try:
         user = getpass.getuser()
     except (KeyError, OSError):  # a container's user may have no name

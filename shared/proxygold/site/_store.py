@@ -103,7 +103,11 @@ class Store:
                 os.close(os.open(self._path, os.O_CREAT | os.O_WRONLY, 0o600))
             # Never writes, so every commit, even this process's own, changes its data_version.
             self._watcher = self._connect()
-            self._migrate(schema)
+            try:
+                self._migrate(schema)
+            except BaseException:
+                self.close()
+                raise
 
     def rows(self, sql: str, *values: Any) -> list[dict[str, Any]]:
         with self._connection() as connection:
@@ -112,9 +116,12 @@ class Store:
     def row(self, sql: str, *values: Any) -> dict[str, Any] | None:
         return next(iter(self.rows(sql, *values)), None)
 
-    def insert(self, table: str, *, replace: bool = False, **fields: Any) -> None:
-        verb, marks = "INSERT OR REPLACE" if replace else "INSERT", ", ".join("?" * len(fields))
-        self.rows(f"{verb} INTO {table} ({', '.join(fields)}) VALUES ({marks})", *fields.values())
+    def insert(self, table: str, **fields: Any) -> None:
+        self._write("INSERT", table, fields)
+
+    def put(self, table: str, **fields: Any) -> None:
+        """Insert, in place of any row with the same key."""
+        self._write("INSERT OR REPLACE", table, fields)
 
     def named(self, table: str, name: str, version: int | None = None) -> dict[str, Any]:
         """The row of that name: of that version, or else the one stored last."""
@@ -158,6 +165,10 @@ class Store:
 
     def close(self) -> None:
         self._watcher.close()
+
+    def _write(self, verb: str, table: str, fields: dict[str, Any]) -> None:
+        marks = ", ".join("?" * len(fields))
+        self.rows(f"{verb} INTO {table} ({', '.join(fields)}) VALUES ({marks})", *fields.values())
 
     @contextmanager
     def _connection(self) -> Iterator[sqlite3.Connection]:

@@ -66,9 +66,8 @@ def issue(
             raise ConflictError(
                 f'"{name}" already has a token. Revoke it first, or choose another name.'
             )
-        site.store.insert(
+        site.store.put(
             "tokens",
-            replace=True,
             name=name,
             role=role,
             hash=_hashed(token),

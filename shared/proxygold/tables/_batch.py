@@ -45,7 +45,7 @@ class Origin:
         if marks and all(np.isfinite(list(marks.values()))):
             return InputError(
                 f"{place} has a number whose decimal mark is unclear, or differs from the rest. "
-                'Pass --decimal "." or --decimal ",", or correct the cell.',
+                'Write it like 1500.5, or for a file pass --decimal "." or --decimal ",".',
                 shown,
             )
         if self.lines is not None and self.row(rows[0]).startswith("row 1 ") and len(rows) == 1:

@@ -117,14 +117,16 @@ class DelimitedFile:
         lines = _count_plain_lines(block, self._delimiter, len(names))
         if lines is None or len(names) == 1:
             return None
-        for typed in (floats, set()) if floats else (floats,):
+        # The quickest way first: looking out for spellings of blank slows every cell.
+        attempts = [(floats, None), (floats, _PLAIN_BLANKS)] if floats else []
+        for typed, blanks in [*attempts, (set(), None)]:
             try:
                 frame = pl.read_csv(
                     block,
                     has_header=False,
                     separator=self._delimiter,
                     schema={name: pl.Float64 if name in typed else pl.String for name in names},
-                    null_values=_PLAIN_BLANKS if typed else None,
+                    null_values=blanks,
                 )
             except pl.exceptions.PolarsError:
                 continue
