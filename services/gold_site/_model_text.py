@@ -18,6 +18,12 @@ def describe_model(stored: StoredModel) -> str:
         f'Model {stored.reference}: {summary.method} fit of "{summary.outcome}" on '
         f"{model.rows:,} rows, with {', '.join(summary.releases)}."
     )
+    if (there := model.releases[0].outcome.mean) is not None:
+        form = ".1%" if summary.family == "binomial" else ".4g"
+        head += (
+            f"\nThe outcome's average is {model.mean_outcome:{form}} here, and {there:{form}} in "
+            f"{summary.releases[0]}."
+        )
     steps = map(readable_step, model.codebook.features)
     changed = [pair for pair in zip(model.bias.to_dicts(), steps, strict=True) if pair[0]["size"]]
     if not changed:

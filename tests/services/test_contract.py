@@ -18,6 +18,7 @@ def fuzz(url, token, folder, *options):
     command = [Path(sys.executable).with_name("schemathesis"), "run", f"{url}/openapi.json"]
     command += ["--checks", CHECKS, "--phases", "fuzzing", "--max-examples", "12", "--seed", "1"]
     command += ["--header", f"Authorization: Bearer {token}", "--suppress-health-check", "all"]
+    command += ["--request-timeout", "120"]  # A report is worked out while the request waits.
     environment = os.environ | {"NO_PROXY": "127.0.0.1"}
     ran = subprocess.run(
         [*command, *options], cwd=folder, env=environment, capture_output=True, text=True
