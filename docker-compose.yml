@@ -12,7 +12,8 @@ x-confined: &confined
 
 x-build: &build
   context: .
-  args: [BASE_IMAGE]
+  args:
+    BASE_IMAGE: ${BASE_IMAGE:-python:3.11-slim}
 
 services:
   proxy-site:
