@@ -4,7 +4,7 @@ import os
 import sys
 from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -12,6 +12,9 @@ from proxygold._files import write_whole
 from proxygold.errors import InputError, ProxygoldError
 from proxygold_demo._client import Operator, Sites
 from proxygold_demo._processes import started_sites
+
+if TYPE_CHECKING:
+    from proxygold_demo._cohort import Hospitals
 
 __all__ = ["main"]
 
@@ -29,6 +32,10 @@ def demo(
         str | None, typer.Option(help="Its partner port, as the gold site reaches it.")
     ] = None,
     gold_url: Annotated[str | None, typer.Option(help="A running gold site.")] = None,
+    write_data: Annotated[
+        Path | None,
+        typer.Option(help="Only write large.csv, small.csv and new.csv into this folder."),
+    ] = None,
 ) -> None:
     """Take two simulated hospitals through the whole exchange, and write the report.
 
@@ -38,6 +45,9 @@ def demo(
     """
     from proxygold_demo import _cohort, _exchange, _summary
 
+    if write_data:
+        _write_data(write_data, _cohort.simulate(seed))
+        return
     if not report.parent.is_dir():
         raise InputError(f"There is no folder {report.parent}. Make it, or change --report.")
     with _sites(proxy_url, partner_url, gold_url) as sites:
@@ -46,6 +56,15 @@ def demo(
     print(_summary.summary(exchange))
     write_whole(report, exchange.report)
     print(f"Wrote {report}. Open it in a browser.")
+
+
+def _write_data(folder: Path, hospitals: "Hospitals") -> None:
+    tables = {"large.csv": hospitals.proxy, "small.csv": hospitals.gold, "new.csv": hospitals.test}
+    if taken := [name for name in tables if (folder / name).exists()]:
+        raise InputError(f"{folder / taken[0]} exists. Move it, or name another folder.")
+    for name, rows in tables.items():
+        write_whole(folder / name, rows.write_csv().encode())
+        print(f"Wrote {folder / name}: {len(rows):,} simulated patients.")
 
 
 def _sites(
