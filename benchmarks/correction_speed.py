@@ -27,9 +27,11 @@ suppressMessages(library(glmnet))
 a <- commandArgs(TRUE); n <- as.integer(a[2]); d <- as.integer(a[3])
 v <- readBin(a[1], "double", n * (d + 2) + 50)
 x <- matrix(v[1:(n * d)], n, d); y <- v[n * d + 1:n]; offset <- v[n * (d + 1) + 1:n]
-run <- function() glmnet(x, y, "binomial", offset = offset, lambda = tail(v, 50), standardize = FALSE)
+run <- function()
+  glmnet(x, y, "binomial", offset = offset, lambda = tail(v, 50), standardize = FALSE)
 fit <- run()
-seconds <- min(replicate(as.integer(a[4]), { t <- Sys.time(); run(); as.numeric(Sys.time() - t, "secs") }))
+timed <- function() { t <- Sys.time(); run(); as.numeric(Sys.time() - t, "secs") }
+seconds <- min(replicate(as.integer(a[4]), timed()))
 writeBin(c(seconds, as.vector(as.matrix(coef(fit)))), a[1])
 """
 

@@ -14,6 +14,7 @@ from proxygold._types import Floats
 from proxygold.errors import FitError, SeparationError
 
 _MAX_STEPS = 100
+_ROUGH_STEPS = 8
 # Under separation each Newton step adds about 1 to the predictor for ever, while the loss stalls.
 _STALLED_STEPS = 4
 
@@ -48,8 +49,9 @@ def minimise(
 ) -> tuple[Floats, float]:
     """The coefficients, once a step moves none by more than `tol`, and the loss near them.
 
-    A `hessian` estimated from a sample serves for as long as each step is a quarter of the last
-    or less, which spares passes over large data. Collinear columns share their effect equally.
+    A `hessian` estimated from a sample is improved from the gradients met on the way (BFGS), and
+    serves while the steps shrink: on large data an exact one costs many gradients. Collinear
+    columns share their effect equally.
     """
 
     def objective(coef: Floats, at: Sums) -> float:
@@ -58,14 +60,14 @@ def minimise(
     exact = hessian is None
     coef, here = start, sums(start, exact)
     last_length, stalled = np.inf, 0
-    for _ in range(_MAX_STEPS):
+    for taken in range(_MAX_STEPS):
         hessian = here.hessian if here.hessian is not None else hessian
         assert hessian is not None
         step = -pinvh(hessian + np.diag(ridge), rtol=1e-13) @ (here.gradient + ridge * coef)
         length = float(np.abs(step).max(initial=0))
         if length <= tol:
             return coef + step, here.loss
-        exact = exact or length > last_length / 4
+        exact = exact or length > last_length or taken >= _ROUGH_STEPS
         before = objective(coef, here)
         for _ in range(50):
             there = sums(coef + step, exact)
@@ -82,5 +84,15 @@ def minimise(
                 "unpenalised fit has no finite coefficients. Use a penalised fit (the default), "
                 "or leave out the column that gives the outcome away."
             )
+        hessian = _with_secant(hessian, step, there.gradient - here.gradient)
         coef, here, last_length = coef + step, there, length
     raise FitError("The fit did not converge. Use a stronger penalty, or look for absurd values.")
+
+
+def _with_secant(hessian: Floats, step: Floats, change: Floats) -> Floats:
+    """The BFGS update, after which the Hessian maps this step to the gradient's change."""
+    predicted = hessian @ step
+    if min(step @ change, step @ predicted) <= 0:
+        return hessian
+    gained, lost = np.outer(change, change), np.outer(predicted, predicted)
+    return np.asarray(hessian + gained / (step @ change) - lost / (step @ predicted))

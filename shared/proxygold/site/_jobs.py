@@ -127,8 +127,9 @@ class Jobs:
         # -P: a module in the server's working folder must not stand in for a real one.
         command = [sys.executable, "-P", "-m", self._worker, str(self._site.store.home), row["id"]]
         outcome, pipe = _INTERRUPTION, subprocess.PIPE
+        # Its own group spares it Ctrl-C. In its own session, Linux would ignore its low priority.
         with subprocess.Popen(
-            command, stdin=pipe, stdout=pipe, text=True, start_new_session=True
+            command, stdin=pipe, stdout=pipe, text=True, process_group=0
         ) as self._process:
             for news in map(json.loads, self._process.stdout or ()):
                 if "state" in news:

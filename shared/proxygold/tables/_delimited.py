@@ -28,6 +28,7 @@ from proxygold.tables._options import ReadOptions
 _SAMPLE_BYTES = 2**18
 _SAMPLE_RECORDS = 1000
 _TAIL_BYTES = 2**14
+_CACHED_BYTES = 2**17  # Work on this much at once stays in the processor's cache.
 _LONGEST_RECORD = 2**24
 _PLAIN_BLANKS = ["NA", "?", ".", "NULL", "null", "N/A"]
 
@@ -219,15 +220,21 @@ def _count_plain_lines(block: bytes, delimiter: str, width: int) -> int | None:
 
     polars refuses a row that is too long but pads one that is too short; this count finds those.
     """
-    data = np.frombuffer(block, np.uint8)
-    breaks, marks = data == ord("\n"), data == ord(delimiter)
-    if b'"' in block:
-        quoted = np.bitwise_xor.accumulate(data == ord('"'))
-        if (breaks & quoted).any() or f'{delimiter} "'.encode() in block:
-            return None
-        marks &= ~quoted
-    lines = int(np.count_nonzero(breaks))
-    return lines if np.count_nonzero(marks) == lines * (width - 1) else None
+    data, has_quotes = np.frombuffer(block, np.uint8), b'"' in block
+    if has_quotes and f'{delimiter} "'.encode() in block:
+        return None
+    lines, separators, in_quotes = 0, 0, False
+    for start in range(0, len(data), _CACHED_BYTES):
+        part = data[start : start + _CACHED_BYTES]
+        breaks, marks = part == ord("\n"), part == ord(delimiter)
+        if has_quotes:
+            quoted = np.bitwise_xor.accumulate(part == ord('"')) ^ in_quotes
+            if (breaks & quoted).any():
+                return None
+            marks, in_quotes = marks & ~quoted, bool(quoted[-1])
+        lines += int(np.count_nonzero(breaks))
+        separators += int(np.count_nonzero(marks))
+    return lines if separators == lines * (width - 1) else None
 
 
 def _has_furniture(frame: pl.DataFrame, columns: list[str]) -> bool:
