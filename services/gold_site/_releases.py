@@ -7,7 +7,7 @@ from pydantic import Field, TypeAdapter, ValidationError
 
 from gold_site import _sources
 from gold_site._site import GoldSite, next_version
-from proxygold._documents import Record, read_small_file
+from proxygold._documents import Record, as_utf8, read_small_file
 from proxygold._families import FamilyName
 from proxygold._feedback import warn
 from proxygold.errors import (
@@ -86,7 +86,7 @@ def pull(site: GoldSite, source: str, reference: str, name: str | None = None) -
 def import_file(site: GoldSite, file: Table, options: ImportOptions, stem: str) -> HeldRelease:
     """A release's file, or a published score's table. `stem` names one that has no name."""
     with _audit.refusals_recorded(site, "importing a release", SignatureError):
-        raw = read_small_file(file.path)
+        raw = as_utf8(read_small_file(file.path))
         if b"proxygold." in raw and raw.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"{"):
             release = Release.from_json(raw, file.name)
             if not release.signature and not options.unsigned:
@@ -173,7 +173,7 @@ def _keep(
                 signing_key=key,
                 digest=release.digest,
                 received=now(),
-                body=raw.decode("utf-8-sig"),
+                body=as_utf8(raw).decode("utf-8-sig"),
             )
         detail = (
             f"from {source}" if source else f"key {key_fingerprint(key)}" if key else "unsigned"

@@ -1,5 +1,6 @@
 """Stored JSON: strictly checked, versioned, and carried forward from older versions."""
 
+import codecs
 import json
 import os
 from collections.abc import Callable
@@ -45,7 +46,7 @@ class Document(Record):
 
     @classmethod
     def from_json(cls, text: str | bytes, origin: str = "The document") -> Self:
-        raw = text.encode() if isinstance(text, str) else text
+        raw = text.encode() if isinstance(text, str) else as_utf8(text)
         return cls._from_parsed(parse_json(raw, origin, Limits()), origin)
 
     @classmethod
@@ -97,6 +98,12 @@ def checked(record: type[_R], **fields: Any) -> _R:
         return record(**fields)
     except ValidationError as error:
         raise InputError(f"An option is not valid: {describe(error)}.") from None
+
+
+def as_utf8(raw: bytes) -> bytes:
+    """PowerShell saves a command's output as UTF-16."""
+    utf16 = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return raw.decode("utf-16", "replace").encode() if utf16 else raw
 
 
 def read_small_file(path: Path) -> bytes:

@@ -101,3 +101,10 @@ def test_a_documents_migration_follows_the_check_of_its_signature(old):
         columns_fitted: int
 
     assert Next.load(old / "release.json").columns_fitted == 4
+
+
+def test_an_invitation_and_a_release_that_powershell_saved_are_read(old, new_gold):
+    for path in (old / "invitation.json", old / "release.json"):
+        path.write_text(path.read_text(), "utf-16", newline="\r\n")
+    new_gold.run("connect", old / "invitation.json", "--name", "large")
+    assert new_gold.json("import", old / "release.json")["source"] == "large"
