@@ -63,10 +63,12 @@ def add_model_routes(app: FastAPI, site: GoldSite, jobs: Jobs) -> None:
     def export(
         name: Reference,
         format: _models.ExportFormat,
+        request: Request,
         table: Annotated[str, Query(description="What the SQL selects from.")] = "patients",
     ) -> Response:
         """The coefficients as CSV, one SQL SELECT, PMML, or the JSON that the library loads."""
-        return Response(_models.export(site, name, format, table), media_type=_EXPORT_TYPES[format])
+        text = _models.export(caller(site, request), name, format, table)
+        return Response(text, media_type=_EXPORT_TYPES[format])
 
 
 def add_evaluation_routes(app: FastAPI, site: GoldSite, jobs: Jobs) -> None:

@@ -14,7 +14,7 @@ from proxygold._documents import Record
 from proxygold._families import FamilyName
 from proxygold._feedback import progress
 from proxygold.errors import InputError
-from proxygold.site import _audit, _datasets, _kept_files
+from proxygold.site import _audit, _datasets, _jobs, _kept_files
 from proxygold.site._datasets import Reading, Table
 from proxygold.site._names import Name, Reference, split_reference
 from proxygold.site._store import now
@@ -173,8 +173,10 @@ def show(site: GoldSite, reference: str) -> ModelDetail:
 
 
 def export(site: GoldSite, reference: str, format: ExportFormat, table: str) -> str:
-    model = load(site, reference).model
-    return model.to_json() if format == "json" else model.export(format, table=table)
+    stored = load(site, reference)
+    text = stored.model.to_json() if format == "json" else stored.model.export(format, table=table)
+    _audit.record(site, "exported", f"model {stored.reference}", detail=format)
+    return text
 
 
 def delete(site: GoldSite, reference: str) -> None:
@@ -184,6 +186,7 @@ def delete(site: GoldSite, reference: str) -> None:
     with site.store.writing():
         site.store.named("models", name, version)
         for row in (deleted := site.store.rows(sql, name, version)):
+            _jobs.forget_results(site, name, row["version"])
             _audit.record(site, "deleted", f"model {name}@{row['version']}")
     for row in deleted:
         _kept_files.discard(site, row["rows_file"])

@@ -14,6 +14,7 @@ from gold_site import _models, _predictions
 from gold_site._site import GoldSite
 from proxygold._documents import Record
 from proxygold._feedback import collected_warnings
+from proxygold.errors import NotFoundError
 from proxygold.site._datasets import Reading, Table
 from proxygold.site._http import FILE_BODY, Handler, json_response
 from proxygold.site._names import Reference
@@ -57,7 +58,7 @@ def permits(holder: Holder, method: str, path: str) -> bool:
 
 def add_predict_routes(app: FastAPI, site: GoldSite) -> None:
     def answer(name: str, body: bytes) -> Response:
-        reply = _predictions.answer_request(site, _models.load(site, name), body)
+        reply = _predictions.answer_request(site, _model(site, name), body)
         return json_response(pydantic_core.to_json(reply, inf_nan_mode="null"))
 
     async def handle(request: Request) -> Response:
@@ -96,16 +97,24 @@ def add_predict_routes(app: FastAPI, site: GoldSite) -> None:
         name: Reference, options: Annotated[FileOptions, Query()], request: Request
     ) -> Response:
         """Predict for a file in any format that the site reads. The file is not kept."""
-        stored = _models.load(site, name)
+        stored = _model(site, name)
         async with received_file(site, request) as path:
             table = Table(path, "The file", options)
             return await run_in_threadpool(_answer_file, site, stored, table, options)
+
+
+def _model(site: GoldSite, reference: str) -> _models.StoredModel:
+    try:
+        return _models.load(site, reference)
+    except NotFoundError:  # The usual message lists the others, which this token may not know of.
+        raise NotFoundError(f'This site has no model "{reference}". Check its name.') from None
 
 
 def _answer_file(
     site: GoldSite, stored: _models.StoredModel, table: Table, options: FileOptions
 ) -> Response:
     with collected_warnings() as warnings:
+        _predictions.refuse_long_file(site, table)
         batch = _predictions.file_rows(site, stored, table)
         if options.format == "csv":
             text = _predictions.as_csv(stored, batch, contributions=options.contributions)

@@ -22,6 +22,14 @@ def file_rows(site: GoldSite, stored: StoredModel, table: Table) -> Batch:
     return _model.scored_columns(stored.model, table.file, table.options(site))
 
 
+def refuse_long_file(site: GoldSite, table: Table) -> None:
+    """Counted a batch at a time, since the rows to score are all held in the server's memory."""
+    source, rows = table.open(site), 0
+    for batch in source.reader.batches(source.columns[:1], ()):
+        rows += len(batch)
+        site.settings.check("max_rows_per_request", rows, "The file has more than {} rows")
+
+
 def as_csv(stored: StoredModel, batch: Batch, *, contributions: bool) -> str:
     table = _model.prediction_table(stored.model, batch, contributions=contributions)
     made_by = {"model_name": pl.lit(stored.name), "model_version": pl.lit(stored.version)}

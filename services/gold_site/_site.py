@@ -32,7 +32,7 @@ class GoldSettings(SiteSettings):
     model_config = SettingsConfigDict(env_prefix="GOLD_SITE_")
 
     home: Path = Field(Path("~/.gold-site"), description="The site's folder, made on first use.")
-    max_rows_per_request: PositiveInt = Field(100_000, description="Rows to predict, as JSON.")
+    max_rows_per_request: PositiveInt = Field(250_000, description="Rows to predict over HTTP.")
     max_release_bytes: PositiveInt = Field(16 * 2**20, description="Size of a source's reply.")
     pull_seconds: PositiveFloat = Field(30, description="Time for a pull, retries included.")
 

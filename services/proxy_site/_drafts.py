@@ -14,7 +14,7 @@ from proxygold._families import FamilyName
 from proxygold._feedback import collected_warnings, progress
 from proxygold.errors import DisclosureError, InputError, NotFoundError
 from proxygold.release._format import Release, Withheld
-from proxygold.site import _audit, _datasets, _kept_files
+from proxygold.site import _audit, _datasets, _jobs, _kept_files
 from proxygold.site._datasets import Reading, Table
 from proxygold.site._names import Name, checked_name
 from proxygold.site._store import now
@@ -117,6 +117,7 @@ def delete(site: ProxySite, name: str) -> None:
     with site.store.writing():
         digest = show(site, name).digest
         site.store.rows("DELETE FROM drafts WHERE name = ?", name)
+        _jobs.forget_results(site, name)
         _audit.record(site, "deleted", f"draft {name}", digest)
 
 

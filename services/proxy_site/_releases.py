@@ -45,7 +45,7 @@ def publish(site: ProxySite, name: str, approved_digest: str | None = None) -> P
     subject, key = f"publishing {checked_name(name, 'draft')}", _identity.signing_key(site)
     digest = _drafts.show(site, name).digest
     with (
-        _audit.refusals_recorded(site, subject, DisclosureError, digest=digest),
+        _audit.refusals_recorded(site, subject, DisclosureError, ConflictError, digest=digest),
         site.store.writing(),
     ):
         row = site.store.named("drafts", name)

@@ -87,6 +87,7 @@ def test_everything_can_be_done_over_http(proxy_server, gold_server):
     for path in ("models/web", "releases/web", "sources/web", "datasets/mine"):
         small.call("DELETE", f"/v1/{path}")
         assert small.http.get(f"/v1/{path}").status_code == 404
+    assert small.wait(job)["result"] is None  # It was a copy of the model.
 
 
 def test_a_failed_job_carries_its_problem(gold_server):
@@ -171,3 +172,10 @@ def test_home_may_stand_before_the_command(gold, tmp_path):
 
 def test_one_kind_of_site_refuses_the_folder_of_the_other(proxy):
     assert "is not a gold site's folder" in Site("gold-site", proxy.home).refused("list")
+
+
+def test_an_empty_row_that_moves_later_predictions_up_is_announced(gold_server):
+    rows = "age,pressure,smoker,ward\n70,120,yes,east\n,,,\n50,110,no,north\n"
+    reply = gold_server.call("POST", "/v1/models/local/predict/file", content=rows)
+    assert len(reply["predictions"]) == 2
+    assert "every cell is empty" in reply["warnings"][0]

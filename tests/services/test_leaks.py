@@ -93,3 +93,15 @@ def test_the_gold_sites_errors_and_warnings_repeat_no_value(gold_server):
     assert "ward" in replies[1].json()["warnings"][0]
     audit = gold_server.site.run("audit")
     assert not found_in(*(reply.text for reply in replies), gold_server.log.read_text(), audit)
+
+
+def test_a_first_patient_is_not_taken_for_the_header(proxy_server):
+    rows = with_planted_values(patients(200, 31)).write_csv(include_header=False)
+    reply = proxy_server.http.put("/v1/datasets/headless", content=rows)
+    assert "--header-row" in reply.json()["detail"]
+    assert not found_in(reply.text)
+
+
+def test_a_missing_model_does_not_name_the_others_to_a_predictor(gold_server):
+    reply = gold_server.http.post("/v1/models/other/predict", json={"rows": []})
+    assert (reply.status_code, "local" in reply.text) == (404, False)

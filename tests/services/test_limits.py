@@ -44,6 +44,7 @@ def test_the_refusal_comes_before_any_of_the_body(tight, line, token, status):
         ("max_upload_bytes", "/predict/file", {"content": iter([b"a,b\n" * 1000] * 6)}),
         ("max_request_bytes", "/predict", {"content": iter([b" " * 1000] * 6)}),
         ("max_rows_per_request", "/predict", {"json": {"rows": [ROW] * 4}}),
+        ("max_rows_per_request", "/predict/file", {"content": patients(4, 1).write_csv()}),
         ("max_columns", "/predict", {"json": {"rows": [dict.fromkeys("abcdefghijk", 1)]}}),
         ("max_json_depth", "/predict", {"content": "[" * 2000 + "]" * 2000}),
         (
@@ -60,10 +61,11 @@ def test_each_limit_is_named_when_it_is_passed(tight, limit, path, body):
     assert tight.call("POST", "/v1/models/local/predict", json={"rows": [ROW] * 3})["predictions"]
 
 
-def test_a_full_queue_refuses_more_jobs(tight):
+def test_a_full_queue_refuses_more_jobs_and_a_jobs_upload_is_not_replaced(tight):
     tight.upload("rows", patients(100, 1))
     body = {"name": "m", "dataset": "rows", "releases": ["risk"]}
     assert [tight.http.post("/v1/models", json=body).status_code for _ in range(2)] == [202, 429]
+    assert tight.http.put("/v1/datasets/rows", content="a,b\n1,2\n").status_code == 409
 
 
 def test_ten_thousand_rows_take_one_request_and_come_back_in_order(gold_server):

@@ -11,7 +11,7 @@ from pydantic import Field
 
 from proxygold._documents import Record
 from proxygold.errors import InputError
-from proxygold.site import _audit, _kept_files
+from proxygold.site import _audit, _jobs, _kept_files
 from proxygold.site._names import checked_name
 from proxygold.site._site import AnySite
 from proxygold.site._store import now
@@ -66,6 +66,7 @@ def keep(site: AnySite, upload: Table) -> Dataset:
     columns = upload.open(site).columns
     _kept_files.flush(upload.path)
     with site.store.writing():
+        _jobs.refuse_if_awaited(site, name)
         earlier = site.store.row("SELECT file FROM datasets WHERE name = ?", name)
         site.store.put(
             "datasets",

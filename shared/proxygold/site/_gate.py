@@ -2,6 +2,7 @@
 
 import re
 import time
+from collections import Counter
 from collections.abc import Callable
 
 from polars.exceptions import PanicException
@@ -35,7 +36,7 @@ class Gate:
         self, app: ASGIApp, site: AnySite, roles: tuple[Role, ...], permits: Permits | None
     ) -> None:
         self._app, self._site, self._roles, self._permits = app, site, roles, permits
-        self._minute, self._refusals = 0, 0
+        self._minute, self._refusals = 0, Counter[Holder | None]()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -82,11 +83,11 @@ class Gate:
 
     async def _log_refusal(self, scope: Scope, holder: Holder | None, why: str) -> None:
         if (minute := int(time.monotonic() // 60)) != self._minute:
-            self._minute, self._refusals = minute, 0
-        self._refusals += 1
-        if self._refusals == _REFUSALS_LOGGED_A_MINUTE:
-            why += ". Further refused tokens in this minute are not logged"
-        if self._refusals <= _REFUSALS_LOGGED_A_MINUTE:
+            self._minute, self._refusals = minute, Counter()
+        self._refusals[holder] += 1  # Strangers share one allowance, and use up nobody else's.
+        if self._refusals[holder] == _REFUSALS_LOGGED_A_MINUTE:
+            why += ". Further such refusals in this minute are not logged"
+        if self._refusals[holder] <= _REFUSALS_LOGGED_A_MINUTE:
             actor = holder.actor if holder else f"unknown:{(scope.get('client') or ['?'])[0]}"
             path = scope["path"] if _PLAIN_PATH.fullmatch(scope["path"]) else "(an odd path)"
             site, subject = self._site.acting_as(actor), f"{scope['method']} {path}"

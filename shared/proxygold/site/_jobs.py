@@ -14,7 +14,7 @@ from typing import Any, Literal
 from pydantic import Field
 
 from proxygold._documents import Record
-from proxygold.errors import BusyError, NotFoundError, ProxygoldError
+from proxygold.errors import BusyError, ConflictError, NotFoundError, ProxygoldError
 from proxygold.site._problems import Problem, problem, problem_from
 from proxygold.site._site import AnySite
 from proxygold.site._store import now
@@ -55,6 +55,24 @@ def stored_job(site: AnySite, job_id: str) -> Job:
     if row := site.store.row("SELECT * FROM jobs WHERE id = ?", job_id):
         return _job(row)
     raise NotFoundError("This site has no job with that id. List the jobs to check.")
+
+
+def forget_results(site: AnySite, name: str, version: int | None = None) -> None:
+    """A job's result is a copy of the draft, model or evaluation that it made."""
+    sql = """UPDATE jobs SET outcome = json_remove(outcome, '$.result')
+        WHERE ? IN (json_extract(outcome, '$.result.name'), json_extract(outcome, '$.result.model'))
+        AND json_extract(outcome, '$.result.version') IS ?"""
+    site.store.rows(sql, name, version)
+
+
+def refuse_if_awaited(site: AnySite, dataset: str) -> None:
+    sql = """SELECT id FROM jobs WHERE state IN ('queued', 'running')
+        AND ? IN (json_extract(request, '$.dataset'), json_extract(request, '$.test'))"""
+    if job := site.store.row(sql, dataset):
+        raise ConflictError(
+            f'Job {job["id"]} is to read the upload "{dataset}" as it is now. Wait for it to '
+            "finish, or upload under another name."
+        )
 
 
 class Jobs:

@@ -39,9 +39,9 @@ def find_layout(records: Sequence[Record], name: str, options: ReadOptions) -> L
     """Read the header from the file's first records."""
     index = _header_index(records, name, options)
     header = records[index]
-    if options.header_row is None and _looks_like_data(header):
+    if options.header_row is None and _looks_like_data(header, records[index + 1 : index + 200]):
         raise InputError(
-            f"{name}, line {header.line}: this should hold the column names, but holds numbers. "
+            f"{name}, line {header.line}: this should hold the column names, but looks like data. "
             "Add a row of names, or pass --header-row with the line that has them."
         )
     if options.header_row is None and any(record.filled for record in records[:index]):
@@ -66,13 +66,17 @@ def find_layout(records: Sequence[Record], name: str, options: ReadOptions) -> L
 
 def body_rows(records: Sequence[Record], layout: Layout, name: str) -> list[Record]:
     """The records that are rows, each as wide as the header."""
-    rows, width = [], layout.width
+    rows, width, after_empty = [], layout.width, False
     for record in records:
         line, cells = record
         if width == 1 and not cells:
             cells = [""]  # In a table of one column, an empty line is a blank cell.
         elif (width > 1 and not "".join(cells).strip()) or _is_rule(record):
+            after_empty = after_empty or (len(cells) > 1 and not record.filled)
             continue
+        if after_empty:  # It might have been a patient, and later rows move up.
+            warn(f"{name} has rows in which every cell is empty. They were left out.")
+            after_empty = False
         if len(cells) < width and not any(layout.names[len(cells) :]):
             cells = cells + [""] * (width - len(cells))
         if len(cells) < width or "".join(cells[width:]).strip():
@@ -134,12 +138,27 @@ def _header_follows(records: Sequence[Record], index: int) -> bool:
     )
 
 
-def _looks_like_data(header: Record) -> bool:
+def _looks_like_data(header: Record, below: Sequence[Record]) -> bool:
+    """Taking a patient for the header would put their values into messages and releases."""
     numbers = [cell.strip() for cell in header.filled if _cells.readings(cell)]
     counting = numbers in ([str(k + start) for k in range(len(numbers))] for start in (0, 1))
     if counting and (len(numbers) > 2 or not numbers):  # a frame whose columns are 0, 1, 2...
         return False
-    return len(numbers) >= 0.5 * len(header.filled) or len(set(numbers)) < len(numbers)
+    if len(numbers) >= 0.5 * len(header.filled) or len(set(numbers)) < len(numbers):
+        return True
+    rows = [r.cells for r in below if len(r.cells) == len(header.cells) and r.cells != header.cells]
+    likeness = 0
+    for cell, *column in zip(header.cells, *rows, strict=True):
+        labels = set(map(_cells.label, column)) - {None}
+        if not _cells.label(cell) or not labels:
+            continue
+        if not all(_cells.readings(text or "") for text in labels):
+            likeness += _cells.label(cell) in labels  # Once can be "smoker" above its labels.
+        elif _cells.readings(cell):
+            likeness += 2
+        else:
+            return False  # A word above numbers is a name.
+    return likeness >= 2
 
 
 def _are_row_names(cells: list[str]) -> bool:
