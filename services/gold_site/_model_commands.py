@@ -95,6 +95,7 @@ def predict(
     ] = False,
 ) -> None:
     """Predict for each row of a file, as CSV in the file's order."""
+    _check_out(out, data)
     stored = _models.load(call.site, model)
     with (
         _datasets.file_or_upload(call.site, data, reading) as table,
@@ -132,6 +133,7 @@ def report(
     stored_only: _StoredOnly = False,
 ) -> None:
     """Write the evaluation as one self-contained HTML page."""
+    _check_out(out, test)
     answer = _answer(call, reading, model, test, subgroup, stored_only)
     _write(answer.report, out)
     if out:
@@ -147,6 +149,7 @@ def export(
     out: _Out = None,
 ) -> None:
     """Print a model as a table of coefficients, as one SQL SELECT, or as PMML."""
+    _check_out(out, None)
     _write(_models.export(call.site, model, format, table), out)
 
 
@@ -166,6 +169,18 @@ def _answer(
     for warning in json.loads(answer.evaluation)["warnings"]:
         warn(warning)
     return answer
+
+
+def _check_out(out: Path | None, read: Path | None) -> None:
+    """Before any work is done."""
+    if out is None:
+        return
+    if not out.parent.is_dir():
+        raise InputError(f"There is no folder {out.parent}. Make it, or change --out.")
+    if read and read.exists() and out.exists() and out.samefile(read):
+        raise InputError(f"--out would overwrite {read}, which holds your rows. Name another file.")
+    if out.suffix.lower() in (".xlsx", ".xls", ".parquet", ".pdf"):
+        raise InputError(f"--out cannot be a {out.suffix} file. Tables are CSV, and reports HTML.")
 
 
 def _write(text: str, out: Path | None, *, private: bool = False) -> None:

@@ -24,6 +24,9 @@ def describe_model(stored: StoredModel) -> str:
             f"\nThe outcome's average is {model.mean_outcome:{form}} here, and {there:{form}} in "
             f"{summary.releases[0]}."
         )
+    if len(summary.releases) > 1:
+        weights = zip(summary.releases, model.release_weights, strict=True)
+        head += f"\nThe releases' weights: {', '.join(f'{r} {w:.2f}' for r, w in weights)}."
     steps = map(readable_step, model.codebook.features)
     changed = [pair for pair in zip(model.bias.to_dicts(), steps, strict=True) if pair[0]["size"]]
     if not changed:

@@ -86,7 +86,8 @@ def describe(error: ValidationError) -> str:
     """What is wrong and where, without the input that pydantic would echo."""
     problems = []
     for problem in error.errors(include_input=False)[:3]:
-        place = ".".join(str(part)[:40] for part in problem["loc"])
+        named = (str(part)[:40] for part in problem["loc"])
+        place = ".".join(p for p in named if not p.startswith(("literal[", "constrained-")))
         said = "is of an unknown kind" if problem["type"] == "union_tag_invalid" else problem["msg"]
         problems.append(f"{place}: {said}".removeprefix(": ").replace("Value error, ", ""))
     return "; ".join(problems)

@@ -179,3 +179,9 @@ def test_an_empty_row_that_moves_later_predictions_up_is_announced(gold_server):
     reply = gold_server.call("POST", "/v1/models/local/predict/file", content=rows)
     assert len(reply["predictions"]) == 2
     assert "every cell is empty" in reply["warnings"][0]
+
+
+def test_predictions_do_not_overwrite_their_input(gold, tmp_path):
+    rows = saved(patients(5, 1), tmp_path / "rows.csv")
+    assert "would overwrite" in gold.refused("predict", "local", rows, "--out", rows)
+    assert pl.read_csv(rows).equals(patients(5, 1))

@@ -67,8 +67,11 @@ def verdict(scored: Scored, own: str) -> Verdict:
     order = [method for method in DESCRIPTIONS if method in scored.eta]
     if useful is False:
         order.sort(key=lambda method: (method != "gold", method in ("proxy", "recalibrated")))
-    # A few wild predictions widen a method's intervals until nothing clearly beats it.
-    sound = [m for m in order if not scored.beaten(m) and scored.gain(m, CONSTANT).mean > 0]
+    # A few wild predictions widen a method's intervals until nothing clearly beats it. So it must
+    # also score above the constant, and above every method that is clearly beaten.
+    gains = {method: scored.gain(method, CONSTANT).mean for method in order}
+    floor = max([0.0, *(gains[method] for method in order if scored.beaten(method))])
+    sound = [method for method in order if gains[method] > floor] or [scored.best]
     choice = sound[0]
     standing, advice = _standing(scored, own, sound)
     headline = f"The evidence supports {DESCRIPTIONS[choice]}."

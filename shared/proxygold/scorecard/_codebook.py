@@ -124,6 +124,12 @@ class Codebook(Record):
             start = spans[column.name].stop
         return spans
 
+    def blank_throughout(self, cells: Cells) -> list[Column]:
+        numbers = zip(self.numbers, cells.numbers, strict=True)
+        categories = zip(self.categories, cells.codes, strict=True)
+        blank: list[Column] = [column for column, values in numbers if np.isnan(values).all()]
+        return blank + [c for c, codes in categories if (codes > len(c.levels)).all()]
+
     def encode(self, cells: Cells) -> Floats:
         """The design matrix, (rows, features)."""
         design = np.empty((len(self.features), len(cells)))

@@ -124,7 +124,7 @@ class CellReader:
             read_numbers(batch, where[column.name], self._labels.get(column.name))
             for column in self._codebook.numbers
         ]
-        codes = [
+        codes = self._one_known_row(batch, where) or [
             self._codes(batch, where[column.name], matcher, column.other_share is not None)
             for column, matcher in zip(self._codebook.categories, self._matchers, strict=True)
         ]
@@ -132,6 +132,17 @@ class CellReader:
             np.array(numbers, np.float64).reshape(len(numbers), len(batch)),
             np.array(codes, np.int32).reshape(len(codes), len(batch)),
         )
+
+    def _one_known_row(self, batch: Batch | Rows, where: Mapping[str, str]) -> list[int] | None:
+        """The commonest request, one patient with no new label, needs no tallying."""
+        if not isinstance(batch, Rows) or len(batch) != 1:
+            return None
+        row, codes = batch.rows[0], []
+        for column, matcher in zip(self._codebook.categories, self._matchers, strict=True):
+            if (code := matcher.code(row.get(where[column.name]))) == matcher.other:
+                return None
+            codes.append(code)
+        return codes
 
     def _codes(
         self, batch: Batch | Rows, column: str, matcher: LabelMatcher, pooled: bool

@@ -1,9 +1,10 @@
-"""Noticing that a measurement is probably in other units than the model expects."""
+"""Noticing that a measurement is probably in other units or codes than the model expects."""
 
 from collections.abc import Mapping
 
 import numpy as np
 
+from proxygold._feedback import counted, quoted
 from proxygold._types import Floats
 from proxygold.scorecard._codebook import Codebook
 
@@ -19,10 +20,12 @@ class UnitCheck:
     def __init__(self, codebook: Codebook, names: Mapping[str, str]) -> None:
         self._columns, self._names = codebook.numbers, names
         mean, sd = np.array([(c.mean, c.sd) for c in self._columns]).reshape(-1, 2).T[:, :, None]
-        self._highest = np.maximum(mean + 10 * sd, 1.0)
-        self._lowest = np.minimum(mean - 10 * sd, -1.0)
+        self._flag = np.abs(mean * (1 - mean) - sd**2) < 0.02 * sd**2  # as only 0s and 1s give
+        self._highest = np.where(self._flag, 1.0, np.maximum(mean + 10 * sd, 1.0))
+        self._lowest = np.where(self._flag, 0.0, np.minimum(mean - 10 * sd, -1.0))
         # Far below a measurement that is never near zero. A flag's 0 and 1 are not.
         self._tiny = np.where(mean > 1.5 * sd, np.maximum(mean / 12, mean - 10 * sd), 0.0)
+        self._lowest_usual = np.where(self._tiny > 0, self._tiny, self._lowest)
 
     def suspects(self, values: Floats) -> list[int]:
         """Which of the number columns in `values` (columns, rows) look rescaled."""
@@ -31,17 +34,38 @@ class UnitCheck:
             return [k for k, (cells, c) in pairs if _rescaled(cells[:50_000], c.mean, c.sd)]
         gross = (values > self._highest) | (values < self._lowest)
         gross |= (values > 0) & (values < self._tiny)
-        if not gross.any():
-            return []
         return list(np.flatnonzero((gross | np.isnan(values)).all(axis=1) & gross.any(axis=1)))
 
     def warnings(self, values: Floats) -> list[str]:
-        return [
-            f'Column "{self._names[column.name]}" may be in other units: it is far from the mean '
-            f"of {column.mean:.4g} (SD {column.sd:.4g}) that the model expects. Check it (mg/dL "
-            "against mmol/L, say) and convert it."
-            for column in (self._columns[k] for k in self.suspects(values))
-        ]
+        few = values.shape[1] < _ENOUGH_ROWS
+        if few and not ((values > self._highest) | (values < self._lowest_usual)).any():
+            return []  # as for most requests, at the least cost
+        outside = (values > self._highest) | (values < self._lowest)
+        rescaled = set(self.suspects(values))
+        messages, far = [], {}
+        for k, column in enumerate(self._columns):
+            name = self._names[column.name]
+            if self._flag[k, 0] and outside[k].any():
+                messages.append(
+                    f'Column "{name}" seems to have held only 0 and 1 at the proxy site, and '
+                    f"has other numbers in {counted(int(outside[k].sum()), 'row')}. If it is coded "
+                    f'differently, recode it, or fit with --map "{name}:YOURS=THEIRS" for each.'
+                )
+            elif k in rescaled:
+                messages.append(
+                    f'Column "{name}" may be in other units: it is far from the mean of '
+                    f"{column.mean:.4g} (SD {column.sd:.4g}) that the model expects. Check it "
+                    "(mg/dL against mmol/L, say) and convert it."
+                )
+            elif outside[k].any():
+                far[name] = outside[k]
+        if far:
+            rows = counted(int(np.any(list(far.values()), axis=0).sum()), "row")
+            messages.append(
+                f"In {rows}, a value of {quoted(far)} is over 10 SDs from the mean, and was used "
+                "as it is. Check for slips, and for codes such as 999 that stand for a blank."
+            )
+        return messages
 
 
 def _rescaled(column: Floats, mean: float, sd: float) -> bool:

@@ -46,15 +46,6 @@ class GoldCohort:
         correction = self.codebook.scorecard(family, estimate.intercept, estimate.delta)
         return add([(1.0, correction), *zip(estimate.weights, self.proxies, strict=True)])
 
-    def blank_columns(self) -> str:
-        """The columns without a single value, listed for a message."""
-        book, cells = self.codebook, self.cells
-        numbers = zip(book.numbers, cells.numbers, strict=True)
-        categories = zip(book.categories, cells.codes, strict=True)
-        blank = [column.name for column, values in numbers if np.isnan(values).all()]
-        blank += [column.name for column, codes in categories if (codes > len(column.levels)).all()]
-        return quoted(self.names[name] for name in blank)
-
 
 def gold_cohort(batch: Batch, releases: Sequence[Release], options: GoldOptions) -> GoldCohort:
     family = _common_family(releases)

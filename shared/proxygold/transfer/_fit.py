@@ -9,7 +9,7 @@ import numpy as np
 
 from proxygold import __version__
 from proxygold._documents import checked
-from proxygold._feedback import collected_warnings, counted, warn
+from proxygold._feedback import collected_warnings, counted, quoted, warn
 from proxygold._parallel import one_blas_thread
 from proxygold.errors import InputError
 from proxygold.glm._folds import informative_units
@@ -143,5 +143,13 @@ def _warn_of_weak_data(cohort: GoldCohort) -> None:
             "events to learn much of a correction, or to tell how well the model does here. "
             "Treat it as provisional, and fit again with more rows."
         )
-    if blank := cohort.blank_columns():
+    if blank := quoted(
+        cohort.names[c.name] for c in cohort.codebook.blank_throughout(cohort.cells)
+    ):
         warn(f"No row has a value for {blank}, so the release's effect is kept there, unchecked.")
+    agreement = (task.scores - task.scores.mean(axis=0)) * (task.y - task.y.mean())[:, None]
+    if (agreement.sum(axis=0) < -3 * np.sqrt((agreement**2).sum(axis=0))).any():
+        warn(
+            "A release ranks these rows the wrong way round. Check that both sites code the "
+            "outcome alike; --positive names the label of the event."
+        )

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from proxygold._feedback import counted, quoted, warn
 from proxygold.errors import InputError
 from proxygold.release._format import Group, ReleasedCategory, ReleasedColumn
 from proxygold.scorecard._codebook import CategoryColumn, Column, NumberColumn
@@ -19,6 +20,8 @@ from proxygold.transfer._slots import Slot
 # A label or a blank that no release describes gets a correction of its own from this many rows.
 # It is the usual small-cell size, so a report or an export never names a rarer label.
 _OWN_TERM_ROWS = 11
+# A level expected in this many rows is seldom absent by chance.
+_EXPECTED_ROWS = 8
 
 
 def merged_column(slot: Slot, batch: Batch, *, categorical: bool) -> Column:
@@ -114,6 +117,7 @@ def _category(slot: Slot, batch: Batch) -> CategoryColumn:
             unknown[(released and numbered and _cells.whole_number_label(text)) or text] += count
     new, _, all_whole = tally_levels(unknown)
     total = len(batch)
+    _warn_of_unmatched_levels(slot.in_data, shares, seen, unknown.total())
     levels = {label: share or seen[k] / total for k, (label, share) in enumerate(shares.items())}
     levels |= {label: count / total for label, count in new.items() if count >= _OWN_TERM_ROWS}
     if not levels:
@@ -151,3 +155,20 @@ def _share(groups: Sequence[Group | None], rows_here: int, total: int) -> float 
 
 def _first(values: Sequence[float | None], otherwise: float) -> float:
     return next((value for value in values if value is not None), otherwise)
+
+
+def _warn_of_unmatched_levels(
+    column: str, shares: Mapping[str, float | None], seen: Sequence[int], unknown: int
+) -> None:
+    """A level that should be here and is not, beside labels that are new, suggests a spelling."""
+    missing = [
+        level
+        for (level, share), rows in zip(shares.items(), seen, strict=False)
+        if not rows and (share is None or share * sum(seen) >= _EXPECTED_ROWS)
+    ]
+    if missing and unknown:
+        warn(
+            f'In column "{column}", no row has the release\'s {quoted(missing)}, while a label '
+            f"that it does not list is in {counted(unknown, 'row')}. If that is another spelling, "
+            f'fit with --map "{column}:YOURS=THEIRS".'
+        )

@@ -10,7 +10,7 @@ from pydantic import model_validator
 
 from proxygold._documents import Document
 from proxygold._families import Family
-from proxygold._feedback import collected_warnings, warn
+from proxygold._feedback import collected_warnings, quoted, warn
 from proxygold._types import Floats
 from proxygold.errors import InputError
 from proxygold.release._format import Release
@@ -25,6 +25,7 @@ from proxygold.transfer._bias import bias_table
 from proxygold.transfer._options import GoldOptions
 
 ExportFormat = Literal["csv", "sql", "pmml"]
+_ROWS_TO_MISS_A_COLUMN = 10
 
 
 class Model(Document):
@@ -138,6 +139,10 @@ def read_cells(model: Model, batch: Batch | Rows) -> Cells:
 
 
 def predictions(model: Model, cells: Cells) -> Floats:
+    if len(cells) >= _ROWS_TO_MISS_A_COLUMN:
+        blank = model.codebook.blank_throughout(cells)
+        if unusual := [model.names[c.name] for c in blank if (c.blank_share or 0) < 0.5]:
+            warn(f"No row has a value for {quoted(unusual)}. Check that none was lost on the way.")
     linear = model.scorecard.linear(cells)
     if not np.isfinite(linear).all():
         row = int(np.argmin(np.isfinite(linear))) + 1
