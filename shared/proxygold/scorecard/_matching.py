@@ -124,7 +124,7 @@ class CellReader:
             read_numbers(batch, where[column.name], self._labels.get(column.name))
             for column in self._codebook.numbers
         ]
-        codes = self._one_known_row(batch, where) or [
+        codes: Sequence[Any] = self._one_known_row(batch, where) or [
             self._codes(batch, where[column.name], matcher, column.other_share is not None)
             for column, matcher in zip(self._codebook.categories, self._matchers, strict=True)
         ]
