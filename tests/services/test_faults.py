@@ -8,6 +8,7 @@ import signal
 import socket
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 from tests.services.mocks import connect
@@ -80,7 +81,11 @@ def test_a_job_whose_process_is_killed_says_so_and_the_server_lives(gold_server)
     threads = Path(f"/proc/{gold_server.process.pid}/task")
 
     def children():
-        return " ".join(path.read_text() for path in threads.glob("*/children")).split()
+        found = []
+        for thread in threads.iterdir():
+            with suppress(OSError):  # An idle thread may end at any moment.
+                found += (thread / "children").read_text().split()
+        return found
 
     until(children)
     assert gold_server.call("POST", "/v1/models/local/predict", json=ROW)["version"] == 1
