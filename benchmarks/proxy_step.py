@@ -71,17 +71,7 @@ def fit_ours(file: Path) -> Floats:
     from proxygold.tables._options import ReadOptions
     from proxygold.tables._source import open_source
 
-    options = ProxyOptions(
-        outcome="y",
-        family="binomial",
-        drop=(),
-        categorical=(),
-        positive=None,
-        penalty="ridge",
-        min_count=11,
-        seed=0,
-        scheduler=None,
-    )
+    options = ProxyOptions(outcome="y")
     release, _ = fit_source(open_source(file, ReadOptions()), options, key=bytes(32))
     return np.array([column.coefficient for column in release.columns if column.kind == "number"])
 

@@ -140,10 +140,8 @@ _HOLDINGS = {
         describe_model,
         _models.StoredModel.detail,
     ),
-    "token": _commands.Holding(
-        lambda site: _tokens.holders(site, "predict"),
-        ("name", "state", "scope", "created", "expires"),
-        lambda site, name: _tokens.holder(site, "predict", name),
+    "token": _commands.token_holding(
+        "predict",
         "A token stays on record. To end its access, run: gold-site revoke NAME",
     ),
     **_commands.SHARED_HOLDINGS,

@@ -216,10 +216,8 @@ _HOLDINGS = {
         "it, run: proxy-site withdraw NAME",
         describe_release,
     ),
-    "partner": _commands.Holding(
-        lambda site: _tokens.holders(site, "partner"),
-        ("name", "state", "scope", "created", "expires"),
-        lambda site, name: _tokens.holder(site, "partner", name),
+    "partner": _commands.token_holding(
+        "partner",
         "A partner stays on record. To end its access, run: proxy-site revoke NAME",
     ),
     **_commands.SHARED_HOLDINGS,

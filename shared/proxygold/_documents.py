@@ -3,9 +3,9 @@
 import codecs
 import json
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any, ClassVar, Self, TypeVar
+from typing import Any, ClassVar, Protocol, Self, TypeVar
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -82,10 +82,16 @@ class Document(Record):
         """A hook for checks that must see the document before it is migrated."""
 
 
-def describe(error: ValidationError) -> str:
+class _Invalid(Protocol):
+    """What pydantic's validation error and FastAPI's have in common."""
+
+    def errors(self) -> Sequence[Any]: ...
+
+
+def describe(error: _Invalid) -> str:
     """What is wrong and where, without the input that pydantic would echo."""
     problems = []
-    for problem in error.errors(include_input=False)[:3]:
+    for problem in error.errors()[:3]:
         named = (str(part)[:40] for part in problem["loc"])
         place = ".".join(p for p in named if not p.startswith(("literal[", "constrained-")))
         said = "is of an unknown kind" if problem["type"] == "union_tag_invalid" else problem["msg"]

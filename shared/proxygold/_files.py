@@ -25,17 +25,17 @@ def write_whole(path: str | os.PathLike[str], content: bytes, *, private: bool =
             partial.replace(target)
         finally:
             partial.unlink(missing_ok=True)
-        flush_folder(target.parent)
+        flush_to_disk(target.parent)
     except OSError as error:
         raise StorageError(
             f"{path} could not be written: {error.strerror}. Check the folder and its free space."
         ) from None
 
 
-def flush_folder(folder: Path) -> None:
-    """Make the folder's list of names survive a power cut."""
+def flush_to_disk(path: Path) -> None:
+    """Make a file's content, or a folder's list of names, survive a power cut."""
     if os.name == "posix":
-        descriptor = os.open(folder, os.O_RDONLY)
+        descriptor = os.open(path, os.O_RDONLY)
         try:
             os.fsync(descriptor)
         finally:

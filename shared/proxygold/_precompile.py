@@ -7,7 +7,6 @@ import polars as pl
 
 from proxygold.errors import ProxygoldWarning
 from proxygold.proxy._fit import ProxyOptions, fit_source
-from proxygold.release._disclosure import DEFAULT_MIN_COUNT
 from proxygold.tables._options import ReadOptions
 from proxygold.tables._source import open_source
 from proxygold.transfer._fit import fit_gold
@@ -25,17 +24,7 @@ def precompile() -> None:
             "y": rng.integers(2, size=rows),
         }
     )
-    options = ProxyOptions(
-        outcome="y",
-        family="binomial",
-        drop=(),
-        categorical=(),
-        positive=None,
-        penalty="ridge",
-        min_count=DEFAULT_MIN_COUNT,
-        seed=0,
-        scheduler=None,
-    )
+    options = ProxyOptions(outcome="y")
     with warnings.catch_warnings(action="ignore", category=ProxygoldWarning):
         # With a key, as at a proxy site, the fingerprint's loops run too.
         release, _ = fit_source(open_source(table, ReadOptions()), options, key=bytes(32))

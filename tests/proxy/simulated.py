@@ -36,18 +36,7 @@ def with_cells(table, column, cells):
 
 def fit_at_site(data, *, key=KEY, scratch=None, **changes):
     """The release and the fingerprint, as a site makes them."""
-    defaults = {
-        "outcome": "y",
-        "family": "binomial",
-        "drop": (),
-        "categorical": (),
-        "positive": None,
-        "penalty": "ridge",
-        "min_count": 11,
-        "seed": 0,
-        "scheduler": None,
-    }
-    options = ProxyOptions(**defaults | changes)
+    options = ProxyOptions(**{"outcome": "y"} | changes)
     return fit_source(open_source(data, ReadOptions()), options, key=key, scratch=scratch)
 
 

@@ -10,7 +10,7 @@ from proxygold.evaluation._comparison import Scored
 from proxygold.evaluation._held_out import CONSTANT
 from proxygold.evaluation._measures import interval
 from proxygold.glm._folds import informative_units
-from proxygold.transfer._fit import FEW_EVENTS
+from proxygold.transfer._fit import FEW_EVENTS, SCARCE_ROWS
 
 # Simplest first: the fewer things learned from the gold rows, the fewer that can be wrong.
 DESCRIPTIONS = {
@@ -45,8 +45,7 @@ def verdict(scored: Scored, own: str) -> Verdict:
     y, groups = scored.y, scored.groups
     per_patient = y if groups is None else np.bincount(groups, y) / np.bincount(groups)
     if (scarce := informative_units(per_patient, scored.family)) < FEW_EVENTS:
-        kind = {"binomial": " with the rarer outcome", "poisson": " with a count above zero"}
-        have = counted(scarce, "patient") + kind.get(scored.family.name, "")
+        have = counted(scarce, "patient") + SCARCE_ROWS[scored.family.name]
         reason = (
             f"With {have}, a ranking of models is mostly chance. It takes {FEW_EVENTS} or more."
         )

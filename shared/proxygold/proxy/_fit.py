@@ -29,14 +29,14 @@ from proxygold.tables._source import Data, Source, open_source
 @dataclass(frozen=True, kw_only=True)
 class ProxyOptions:
     outcome: str
-    family: str
-    drop: Iterable[str]
-    categorical: Iterable[str]
-    positive: str | None
-    penalty: str
-    min_count: int
-    seed: int
-    scheduler: str | None
+    family: str = "binomial"
+    drop: Iterable[str] = ()
+    categorical: Iterable[str] = ()
+    positive: str | None = None
+    penalty: str = "ridge"
+    min_count: int = rules.DEFAULT_MIN_COUNT
+    seed: int = 0
+    scheduler: str | None = None
 
 
 def fit_proxy(

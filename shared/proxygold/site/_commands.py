@@ -9,7 +9,7 @@ from pydantic import BaseModel
 
 from proxygold._feedback import quoted
 from proxygold.errors import InputError
-from proxygold.site import _audit, _datasets, _jobs, _terminal
+from proxygold.site import _audit, _datasets, _jobs, _terminal, _tokens
 from proxygold.site._cli import Call, Command, argument, option
 from proxygold.site._settings import SiteSettings
 
@@ -44,6 +44,15 @@ SHARED_HOLDINGS = {
         "A job is a record of work, and holds no row. It is kept.",
     ),
 }
+
+
+def token_holding(role: _tokens.Role, why_kept: str) -> Holding:
+    return Holding(
+        lambda site: _tokens.holders(site, role),
+        ("name", "state", "scope", "created", "expires"),
+        lambda site, name: _tokens.holder(site, role, name),
+        why_kept,
+    )
 
 
 def holding_commands(holdings: Mapping[str, Holding]) -> tuple[Command, ...]:

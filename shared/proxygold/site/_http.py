@@ -11,7 +11,7 @@ from pydantic.warnings import UnsupportedFieldAttributeWarning
 from starlette.exceptions import HTTPException
 
 from proxygold import __version__
-from proxygold._documents import Record
+from proxygold._documents import Record, describe
 from proxygold.errors import InputError
 from proxygold.site._gate import Gate, Permits, problem_response
 from proxygold.site._problems import Problem, problem
@@ -86,11 +86,7 @@ def json_response(body: str | bytes) -> Response:
 
 async def _invalid(request: Request, error: RequestValidationError) -> Response:
     """FastAPI's own reply would echo the input, patients and all."""
-    problems = [
-        f"{'.'.join(str(part)[:40] for part in found['loc'])}: {found['msg']}"
-        for found in error.errors()[:3]
-    ]
-    raise InputError(f"The request is not valid: {'; '.join(problems)}. See /openapi.json.")
+    raise InputError(f"The request is not valid: {describe(error)}. See /openapi.json.")
 
 
 async def _no_such_route(request: Request, error: HTTPException) -> Response:

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from proxygold._files import flush_folder
+from proxygold._files import flush_to_disk
 from proxygold.site._site import AnySite
 from proxygold.site._store import storage_errors
 
@@ -55,9 +55,8 @@ def held_copy(site: AnySite, original: Path) -> Iterator[Path]:
 
 def flush(path: Path) -> None:
     """Call this before the store refers to the file."""
-    with _opened(path) as descriptor:
-        os.fsync(descriptor)
-    flush_folder(path.parent)
+    flush_to_disk(path)
+    flush_to_disk(path.parent)
 
 
 def discard(site: AnySite, file: str) -> None:

@@ -55,10 +55,8 @@ class DelimitedFile:
         width = self._layout.width
         rows = [r.cells for r in records[self._layout.header_index + 1 :] if len(r.cells) == width]
         cells = {n: [row[k] for row in rows] for k, n in enumerate(self._layout.names) if n}
-        self._decimals = (
-            dict.fromkeys(cells, options.decimal)
-            if options.decimal
-            else decimal_marks(cells, comma_separated=self._delimiter == ",")
+        self._decimals = options.stated_decimals(cells) or decimal_marks(
+            cells, comma_separated=self._delimiter == ","
         )
 
     def batches(self, columns: Collection[str], numbers: Collection[str]) -> Iterator[Batch]:

@@ -29,6 +29,12 @@ from proxygold.transfer._task import Estimate
 
 # With fewer rows of the scarcer outcome, held-out figures are mostly noise.
 FEW_EVENTS = 20
+# Which rows count towards that, as a message says it.
+SCARCE_ROWS = {
+    "binomial": " with the rarer outcome",
+    "poisson": " with a count above zero",
+    "gaussian": "",
+}
 
 
 def fit_gold(
@@ -137,9 +143,8 @@ def _warn_of_weak_data(cohort: GoldCohort) -> None:
     for message in UnitCheck(cohort.codebook, cohort.names).warnings(cohort.cells.numbers):
         warn(message)
     if (scarce := informative_units(task.y, task.family)) < FEW_EVENTS:
-        what = {"binomial": " with the rarer outcome", "poisson": " with a count above zero"}
         warn(
-            f"There are only {counted(scarce, 'row')}{what.get(task.family.name, '')}: too few "
+            f"There are only {counted(scarce, 'row')}{SCARCE_ROWS[task.family.name]}: too few "
             "events to learn much of a correction, or to tell how well the model does here. "
             "Treat it as provisional, and fit again with more rows."
         )
