@@ -5,6 +5,7 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import pydantic_core
@@ -45,6 +46,7 @@ class Question:
         if self.stored_only and not self.test:
             raise InputError("--stored-only re-checks a model on new rows. Give those as --test.")
 
+    @cached_property
     def key(self) -> str:
         test = None
         if self.test:
@@ -74,7 +76,7 @@ def known_answer(site: GoldSite, question: Question) -> Answer | None:
         "SELECT body, report FROM evaluations WHERE name = ? AND version = ? AND asked = ?",
         question.stored.name,
         question.stored.version,
-        question.key(),
+        question.key,
     )
     return Answer(row["body"], row["report"]) if row else None
 
@@ -89,7 +91,6 @@ def answer(site: GoldSite, question: Question) -> Answer:
     stored, test = question.stored, question.test.open(site) if question.test else None
     rows = None if question.stored_only else _models.fitted_rows(site, stored).open(site)
     evaluation = evaluate_sources(stored.model, rows, test, subgroup=question.subgroup)
-    progress("Drawing the report")
     identity = {"model": stored.name, "version": stored.version}
     found = Answer(
         pydantic_core.to_json(identity | evaluation.to_dict(), inf_nan_mode="null").decode(),
@@ -101,7 +102,7 @@ def answer(site: GoldSite, question: Question) -> Answer:
             "evaluations",
             name=stored.name,
             version=stored.version,
-            asked=question.key(),
+            asked=question.key,
             body=found.evaluation,
             report=found.report,
         )

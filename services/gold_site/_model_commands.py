@@ -20,6 +20,7 @@ from proxygold.site._cli import Call, argument, option
 from proxygold.site._commands import Data
 from proxygold.site._datasets import Reading
 from proxygold.site._names import checked_name
+from proxygold.transfer._model import scored_columns
 from proxygold.transfer._options import Method
 
 _Call = Call[GoldSettings]
@@ -101,7 +102,7 @@ def predict(
         _datasets.file_or_upload(call.site, data, reading) as table,
         collected_warnings(pass_on=True) as warnings,
     ):
-        batch = _predictions.file_rows(call.site, stored, table)
+        batch = scored_columns(stored.model, table.open(call.site))
         if call.json:
             reply = _predictions.as_reply(stored, batch, contributions=contributions)
             text = json.dumps(reply | {"warnings": warnings}, default=str) + "\n"

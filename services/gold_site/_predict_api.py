@@ -20,6 +20,7 @@ from proxygold.site._http import FILE_BODY, Handler, json_response
 from proxygold.site._names import Reference
 from proxygold.site._operator_routes import received_file
 from proxygold.site._tokens import Holder
+from proxygold.transfer._model import scored_columns
 
 _PREDICT_PATH = re.compile(r"/v1/models/([^/@]+)[^/]*/predict(/file)?")
 # A smaller request is answered sooner than it could be handed to a thread.
@@ -114,8 +115,9 @@ def _answer_file(
     site: GoldSite, stored: _models.StoredModel, table: Table, options: FileOptions
 ) -> Response:
     with collected_warnings() as warnings:
-        _predictions.refuse_long_file(site, table)
-        batch = _predictions.file_rows(site, stored, table)
+        source = table.open(site)
+        _predictions.refuse_long_file(site, source)
+        batch = scored_columns(stored.model, source)
         if options.format == "csv":
             text = _predictions.as_csv(stored, batch, contributions=options.contributions)
             headers = {"Proxygold-Warnings": json.dumps([w[:400] for w in warnings[:10]])}

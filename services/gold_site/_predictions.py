@@ -9,22 +9,18 @@ from gold_site._site import GoldSite
 from proxygold._feedback import collected_warnings
 from proxygold.errors import InputError
 from proxygold.scorecard._csv import to_safe_csv
-from proxygold.site._datasets import Table
 from proxygold.tables._batch import Batch, Rows
 from proxygold.tables._json import as_rows, parse_json
+from proxygold.tables._source import Source
 from proxygold.transfer import _model
 from proxygold.transfer._model import id_column
 
 _BODY = 'The request must be like {"rows": [{"age": 71}]}, with "contributions": true if wanted.'
 
 
-def file_rows(site: GoldSite, stored: StoredModel, table: Table) -> Batch:
-    return _model.scored_columns(stored.model, table.file, table.options(site))
-
-
-def refuse_long_file(site: GoldSite, table: Table) -> None:
+def refuse_long_file(site: GoldSite, source: Source) -> None:
     """Counted a batch at a time, since the rows to score are all held in the server's memory."""
-    source, rows = table.open(site), 0
+    rows = 0
     for batch in source.reader.batches(source.columns[:1], ()):
         rows += len(batch)
         site.settings.check("max_rows_per_request", rows, "The file has more than {} rows")

@@ -1,8 +1,6 @@
 """Fitting. A draft stays at the site until a person approves it."""
 
 import json
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Annotated, Any, Literal
 
 from pydantic import ConfigDict, Field
@@ -84,24 +82,21 @@ def fit(site: ProxySite, table: Table, options: FitOptions, scheduler: str | Non
         return show(site, options.name)
 
 
-@contextmanager
-def requested_table(site: ProxySite, request: FitRequest) -> Iterator[Table]:
+def cluster_table(site: ProxySite, request: FitRequest) -> Table:
     """A request can name no path and no address: both come from the site's settings."""
-    if not request.on_cluster:
-        with _datasets.uploaded(site, request.dataset, request.reading) as table:
-            yield table
-        return
     if not (root := site.settings.cluster_data) or not site.settings.scheduler:
         needed = " and ".join(map(site.settings.variable, ("cluster_data", "scheduler")))
         raise InputError(f"This site has no cluster. Set {needed}, or leave on_cluster out.")
     if not (root / request.dataset).is_dir():
         raise NotFoundError(f'The cluster\'s data has no folder "{request.dataset}". Check it.')
-    yield Table(root / request.dataset, request.dataset, request.reading)
+    return Table(root / request.dataset, request.dataset, request.reading)
 
 
 def fit_requested(site: ProxySite, request: FitRequest) -> Draft:
-    with requested_table(site, request) as table:
-        return fit(site, table, request, site.settings.scheduler if request.on_cluster else None)
+    if request.on_cluster:
+        return fit(site, cluster_table(site, request), request, site.settings.scheduler)
+    with _datasets.uploaded(site, request.dataset, request.reading) as table:
+        return fit(site, table, request)
 
 
 def listed(site: ProxySite) -> list[DraftSummary]:

@@ -12,7 +12,7 @@ from proxy_site._releases import Preview, Published
 from proxy_site._site import ProxySite
 from proxygold._documents import Record
 from proxygold.release._format import Release
-from proxygold.site import _tokens
+from proxygold.site import _datasets, _tokens
 from proxygold.site._http import caller, json_response, new_app
 from proxygold.site._invitation import Invitation
 from proxygold.site._jobs import Job, Jobs
@@ -38,8 +38,11 @@ def _add_drafts(app: FastAPI, site: ProxySite, jobs: Jobs) -> None:
     @app.post("/v1/drafts", tags=["Drafts"], status_code=202)
     def fit(body: FitRequest, request: Request, response: Response) -> Job:
         """Fit a draft to an upload. The job's result is the draft."""
-        with _drafts.requested_table(site, body):
-            return accepted(jobs, request, response, "fit", body)
+        if body.on_cluster:  # What is not there is refused now, and not once queued.
+            _drafts.cluster_table(site, body)
+        else:
+            _datasets.show(site, body.dataset)
+        return accepted(jobs, request, response, "fit", body)
 
     @app.get("/v1/drafts", tags=["Drafts"])
     def list_drafts() -> list[DraftSummary]:

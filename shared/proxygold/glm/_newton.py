@@ -84,7 +84,8 @@ def minimise(
                 "unpenalised fit has no finite coefficients. Use a penalised fit (the default), "
                 "or leave out the column that gives the outcome away."
             )
-        hessian = _with_secant(hessian, step, there.gradient - here.gradient)
+        if there.hessian is None:
+            hessian = _with_secant(hessian, step, there.gradient - here.gradient)
         coef, here, last_length = coef + step, there, length
     raise FitError("The fit did not converge. Use a stronger penalty, or look for absurd values.")
 

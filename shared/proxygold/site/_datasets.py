@@ -53,11 +53,9 @@ class Table:
     def file(self) -> NamedFile:
         return NamedFile(self.path, self.name)
 
-    def options(self, site: AnySite) -> ReadOptions:
-        return ReadOptions(**self.reading.given(), limits=site.settings.reader_limits)
-
     def open(self, site: AnySite) -> Source:
-        return open_source(self.file, self.options(site))
+        options = ReadOptions(**self.reading.given(), limits=site.settings.reader_limits)
+        return open_source(self.file, options)
 
 
 def keep(site: AnySite, upload: Table) -> Dataset:

@@ -116,9 +116,7 @@ def as_model(
     # Several releases are seen as the one that their learned weights make of them.
     seen_as = unchanged.weights if cohort.options.method == "proxy" else fits.weights
     scales = np.array([feature.scale for feature in cohort.codebook.features])
-    # An unpenalised fit leaves round-off on a constant feature, which is no correction.
-    delta = np.where(np.ptp(task.X, axis=0) > 0, estimate.delta, 0.0)
-    corrections = (estimate.weights - seen_as) @ effects + delta / scales
+    corrections = (estimate.weights - seen_as) @ effects + estimate.delta / scales
     return Model(
         options=cohort.options,
         releases=tuple(releases),

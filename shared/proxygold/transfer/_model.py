@@ -20,7 +20,7 @@ from proxygold.scorecard._scorecard import Cells, Scorecard, Term
 from proxygold.scorecard._units import UnitCheck
 from proxygold.tables._batch import Batch, Rows
 from proxygold.tables._options import ReadKeywords, ReadOptions
-from proxygold.tables._source import Data, open_source
+from proxygold.tables._source import Data, Source, open_source
 from proxygold.transfer._bias import bias_table
 from proxygold.transfer._options import GoldOptions
 
@@ -65,13 +65,13 @@ class Model(Document):
     def predict(self, data: Data, **reading: Unpack[ReadKeywords]) -> Floats:
         """One prediction to a row, in the rows' order, on the outcome's scale."""
         with collected_warnings(pass_on=True):
-            batch = scored_columns(self, data, ReadOptions(**reading))
+            batch = scored_columns(self, open_source(data, ReadOptions(**reading)))
             return predictions(self, read_cells(self, batch))
 
     def explain(self, data: Data, **reading: Unpack[ReadKeywords]) -> pl.DataFrame:
         """The id if any, the prediction, and the parts that sum to its linear predictor."""
         with collected_warnings(pass_on=True):
-            batch = scored_columns(self, data, ReadOptions(**reading))
+            batch = scored_columns(self, open_source(data, ReadOptions(**reading)))
             return prediction_table(self, batch, contributions=True)
 
     @cached_property
@@ -118,9 +118,8 @@ def _layout(parts: Iterable[Column | Term]) -> list[tuple[str, list[str] | None]
     return [(part.name, list(part.levels) if part.kind == "category" else None) for part in parts]
 
 
-def scored_columns(model: Model, data: Data, reading: ReadOptions) -> Batch:
+def scored_columns(model: Model, source: Source) -> Batch:
     """Only the columns that the model uses are read, so a fault in another cannot stop it."""
-    source = open_source(data, reading)
     found = model._reader.locate(source.columns, source.name)
     return source.whole([*found.values(), *id_column(model, source.columns)])
 
